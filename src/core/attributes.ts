@@ -1,0 +1,24 @@
+/** A number with the digits that it was written in, such as `1.0` or `9007199254740993`. The text is valid JSON. */
+export class NumberText {
+  constructor(readonly text: string) {}
+}
+
+/** A JSON value that loses nothing. An object is a Map, which keeps its order and takes any key. */
+export type Value = null | boolean | string | NumberText | Value[] | Members;
+export type Members = Map<string, Value>;
+
+/** The attributes of a batch's features. Each format keeps them as it read them, and decodes on demand. */
+export interface Attributes {
+  /** One attribute as an ordinary JavaScript value, or undefined where the feature has no such field. */
+  get(feature: number, name: string): unknown;
+  /** All of a feature's attributes, or null where it has `"properties": null`. */
+  properties(feature: number): Members | null;
+  /** A GeoJSON feature's `id` and foreign members, where it has any. */
+  members(feature: number): Members | undefined;
+}
+
+export const NO_ATTRIBUTES: Attributes = {
+  get: () => undefined,
+  properties: () => new Map(),
+  members: () => undefined,
+};

@@ -1,0 +1,197 @@
+import { type Attributes, type Members, NO_ATTRIBUTES } from "./attributes.js";
+import type { GroundgridError } from "./errors.js";
+import { Warnings } from "./warnings.js";
+
+/** A feature's kind of geometry. */
+export const Kind = {
+  Null: 0,
+  Point: 1,
+  MultiPoint: 2,
+  LineString: 3,
+  MultiLineString: 4,
+  Polygon: 5,
+  MultiPolygon: 6,
+  GeometryCollection: 7,
+} as const;
+export type Kind = (typeof Kind)[keyof typeof Kind];
+
+/** GeoJSON's name for each {@link Kind}. */
+export const KIND_NAMES: readonly string[] = Object.keys(Kind);
+
+/** What a run of vertices is. A shell starts a polygon, and the holes that follow it are its own. */
+export const Role = { Points: 0, Line: 1, Shell: 2, Hole: 3 } as const;
+export type Role = (typeof Role)[keyof typeof Role];
+
+/** The structure that flat paths cannot show: a collection's members, and a geometry's foreign members. */
+export interface Outline {
+  kind: Kind;
+  /** How many paths it takes, its children's included. */
+  paths: number;
+  children?: Outline[];
+  members?: Members;
+}
+
+/**
+ * Some features as flat arrays. Feature `f` owns the paths from `firstPath[f]` up to `firstPath[f + 1]`, and path `p`
+ * the vertices from `firstVertex[p]` up to `firstVertex[p + 1]`. Arrays are longer than their counts, and are reused.
+ * Readers hand on rings that are closed and sorted into shells and holes, in either winding.
+ */
+export class Batch {
+  /** How many of the layer's features came before this batch. */
+  offset = 0;
+  count = 0;
+  pathCount = 0;
+  vertexCount = 0;
+
+  kinds = new Uint8Array(16);
+  firstPath = new Uint32Array(17);
+  roles = new Uint8Array(16);
+  firstVertex = new Uint32Array(17);
+  /** x, y pairs in the layer's CRS. */
+  xy = new Float64Array(128);
+  /** One value a vertex, NaN where it has none. Null where no vertex has one. */
+  z: Float64Array | null = null;
+  m: Float64Array | null = null;
+  /** By feature, and only for those that need one. */
+  readonly outlines = new Map<number, Outline>();
+
+  attributes: Attributes = NO_ATTRIBUTES;
+  /** Longitude, latitude pairs in degrees from Greenwich on the layer's frame, once a stage has found them. */
+  geodetic: Float64Array | null = null;
+  /** The values of the layer's added fields, by feature. NaN is null, and a boolean is 0 or 1. */
+  readonly columns = new Map<string, Float64Array>();
+
+  /** The features that a reader or a stage has refused. Later stages pass them by. */
+  readonly rejected = new Map<number, GroundgridError>();
+  readonly warnings = new Warnings();
+
+  private readonly spare = new Map<string, Float64Array>();
+
+  /** Empties the batch and keeps its memory. */
+  reset(offset: number): void {
+    this.offset = offset;
+    this.count = this.pathCount = this.vertexCount = 0;
+    this.z = this.m = this.geodetic = null;
+    this.attributes = NO_ATTRIBUTES;
+    if (this.outlines.size > 0) this.outlines.clear();
+    if (this.rejected.size > 0) this.rejected.clear();
+    this.warnings.clear();
+  }
+
+  /** A working array of at least this length, with stale content, that is kept under its name for the next batch. */
+  scratch(name: string, length: number): Float64Array {
+    let array = this.spare.get(name);
+    if (!array || array.length < length) {
+      array = new Float64Array(Math.ceil(length * 1.25));
+      this.spare.set(name, array);
+    }
+    return array;
+  }
+
+  /** Starts an added column, null for every feature. */
+  column(name: string): Float64Array {
+    let values = this.columns.get(name);
+    if (!values || values.length < this.count) {
+      values = new Float64Array(this.kinds.length);
+      this.columns.set(name, values);
+    }
+    for (let feature = 0; feature < this.count; feature++) values[feature] = Number.NaN;
+    return values;
+  }
+
+  /** Refuses a feature. The first reason stands. */
+  reject(feature: number, error: GroundgridError): void {
+    if (!this.rejected.has(feature)) this.rejected.set(feature, error.at({ feature: this.offset + feature + 1 }));
+  }
+
+  isRejected(feature: number): boolean {
+    return this.rejected.size > 0 && this.rejected.has(feature);
+  }
+
+  warn(feature: number, code: string, message: string): void {
+    this.warnings.add(code, message, this.offset + feature + 1);
+  }
+
+  /** The index of a feature's first vertex. Its vertices end where the next feature's start. */
+  vertexOf(feature: number): number {
+    return this.firstVertex[this.firstPath[feature]];
+  }
+
+  /** Makes room for this many more vertices. `xy`, `z` and `m` may be new arrays afterwards. */
+  reserve(vertices: number): void {
+    const needed = this.vertexCount + vertices;
+    if (2 * needed <= this.xy.length) return;
+    const capacity = Math.max(needed, Math.ceil(this.xy.length * 0.75));
+    this.xy = grown(this.xy, 2 * capacity);
+    if (this.z) this.z = this.ordinate("z", this.z);
+    if (this.m) this.m = this.ordinate("m", this.m);
+  }
+
+  /** The Z array, started if there was none. */
+  needZ(): Float64Array {
+    this.z ??= this.ordinate("z");
+    return this.z;
+  }
+
+  /** The M array, started if there was none. */
+  needM(): Float64Array {
+    this.m ??= this.ordinate("m");
+    return this.m;
+  }
+
+  addVertex(x: number, y: number, z: number = Number.NaN, m: number = Number.NaN): void {
+    this.reserve(1);
+    const vertex = this.vertexCount;
+    this.xy[2 * vertex] = x;
+    this.xy[2 * vertex + 1] = y;
+    if (this.z || !Number.isNaN(z)) this.needZ()[vertex] = z;
+    if (this.m || !Number.isNaN(m)) this.needM()[vertex] = m;
+    this.vertexCount++;
+  }
+
+  /** Makes a path of the vertices added since the last one. */
+  endPath(role: Role): void {
+    if (this.pathCount === this.roles.length) {
+      this.roles = grown(this.roles, 2 * this.pathCount);
+      this.firstVertex = grown(this.firstVertex, 2 * this.pathCount + 1);
+    }
+    this.roles[this.pathCount++] = role;
+    this.firstVertex[this.pathCount] = this.vertexCount;
+  }
+
+  /** Makes a feature of the paths ended since the last one, and returns its index. */
+  endFeature(kind: Kind): number {
+    if (this.count === this.kinds.length) {
+      this.kinds = grown(this.kinds, 2 * this.count);
+      this.firstPath = grown(this.firstPath, 2 * this.count + 1);
+    }
+    this.kinds[this.count] = kind;
+    this.firstPath[this.count + 1] = this.pathCount;
+    return this.count++;
+  }
+
+  /** Forgets the paths and vertices added since the last feature ended. */
+  abandonFeature(): void {
+    this.pathCount = this.firstPath[this.count];
+    this.vertexCount = this.firstVertex[this.pathCount];
+  }
+
+  /** Ends a feature that could not be read. It keeps its place, with no geometry. */
+  endRejected(error: GroundgridError): void {
+    this.abandonFeature();
+    this.reject(this.endFeature(Kind.Null), error);
+  }
+
+  private ordinate(name: string, old?: Float64Array): Float64Array {
+    const values = this.scratch(name, this.xy.length / 2);
+    if (!old) values.fill(Number.NaN, 0, this.vertexCount);
+    else if (values !== old) values.set(old.subarray(0, this.vertexCount));
+    return values;
+  }
+}
+
+function grown<T extends Uint8Array | Uint32Array | Float64Array>(array: T, length: number): T {
+  const larger = new (array.constructor as new (length: number) => T)(length);
+  larger.set(array);
+  return larger;
+}

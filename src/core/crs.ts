@@ -1,0 +1,60 @@
+/** A CRS as plain data, so that it can travel with a layer, to a thread or through a queue. `src/crs` gives it meaning. */
+export interface Crs {
+  name: string;
+  /** Its registered code, such as "EPSG:25830". */
+  id?: string;
+  /** Absent where the definition names no datum. */
+  frame?: Frame;
+  /** The frame's true ellipsoid. Absent only where the definition names neither a datum nor an ellipsoid. */
+  ellipsoid?: Ellipsoid;
+  /** Degrees east of Greenwich from which longitudes, the projection's too, are counted. Absent: 0. */
+  primeMeridian?: number;
+  /** Absent for longitude and latitude. */
+  projection?: ProjectionSpec;
+  /** The unit of x and y: `size` is in metres on a grid, and in degrees otherwise. */
+  unit: Unit;
+  /** What Z is. Absent where the CRS does not say. */
+  vertical?: Vertical;
+  /** The area of use, in degrees from Greenwich. West is greater than east across the antimeridian. */
+  area?: Extent;
+}
+
+export interface Frame {
+  name: string;
+  /** The datum's registered code, such as "EPSG:6258". Absent for a datum that the catalogue does not know. */
+  id?: string;
+}
+
+export interface Ellipsoid {
+  name?: string;
+  /** Semi-major axis, in metres. */
+  a: number;
+  /** Flattening. */
+  f: number;
+}
+
+export interface ProjectionSpec {
+  /** The method, as in `+proj=`. */
+  method: string;
+  /** By their PROJ names, in degrees and metres whatever the CRS's unit. A flag such as `+south` is 1. */
+  parameters: Record<string, number>;
+  /** The figure that the formulas use where it is not the frame's own, such as a county's raised ellipsoid. */
+  ellipsoid?: Ellipsoid;
+}
+
+export interface Unit {
+  name: string;
+  size: number;
+}
+
+export type HeightType = "ellipsoidal" | "orthometric" | "normal";
+
+export interface Vertical {
+  name: string;
+  id?: string;
+  type: HeightType;
+  /** `size` is in metres. */
+  unit: Unit;
+}
+
+export type Extent = [west: number, south: number, east: number, north: number];
