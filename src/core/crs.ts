@@ -13,6 +13,10 @@ export interface Crs {
   projection?: ProjectionSpec;
   /** The unit of x and y: `size` is in metres on a grid, and in degrees otherwise. */
   unit: Unit;
+  /** Where x and y point on a grid, such as "wn" for west and north. Absent: east and north. */
+  axes?: Axes;
+  /** The decimal year at which the coordinates hold, where the definition gives one. */
+  epoch?: number;
   /** What Z is. Absent where the CRS does not say. */
   vertical?: Vertical;
   /** The area of use, in degrees from Greenwich. West is greater than east across the antimeridian. */
@@ -23,7 +27,16 @@ export interface Frame {
   name: string;
   /** The datum's registered code, such as "EPSG:6258". Absent for a datum that the catalogue does not know. */
   id?: string;
+  /**
+   * A shift to WGS 84 that the definition itself states: three translations in metres, three position-vector
+   * rotations in arc-seconds, and a scale difference in ppm.
+   */
+  toWgs84?: number[];
+  /** The shift grids to WGS 84 that the definition itself names, as in `+nadgrids`. */
+  grids?: string[];
 }
+
+export type Axes = `${"e" | "w"}${"n" | "s"}` | `${"n" | "s"}${"e" | "w"}`;
 
 export interface Ellipsoid {
   name?: string;
