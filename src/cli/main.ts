@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { GroundgridError } from "../core/errors.js";
+
+const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
+  version: string;
+};
+
+const program = new Command("groundgrid")
+  .description("Reproject GeoJSON and shapefiles of any size, and recompute their geodesic, grid and ground areas.")
+  .version(version)
+  .showHelpAfterError("Add --help to see the flags, with examples.")
+  .exitOverride();
+
+// Commands are registered here, in the order of --help.
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof GroundgridError) {
+    console.error(`error: ${error.message} [${error.code}]`);
+    // After Ctrl-C the code is already the signal's.
+    if (error.code !== "ABORTED" || !process.exitCode) process.exitCode = error.code === "BAD_OPTION" ? 2 : 1;
+  } else {
+    console.error("groundgrid has met a bug of its own. Please report it, with this trace:");
+    throw error;
+  }
+}

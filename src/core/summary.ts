@@ -1,0 +1,37 @@
+import type { Warning } from "./warnings.js";
+
+/** What a conversion did. `--summary` writes it as JSON. */
+export interface Summary {
+  /** The version of this format. */
+  version: 1;
+  input: string;
+  /** The files of the layer that was written. Empty where the run only measured. */
+  outputs: string[];
+  /** `read` is always `written` plus `rejected`. A run with no output counts the features that it would have written. */
+  features: { read: number; written: number; rejected: number };
+  source: CrsSummary;
+  target: CrsSummary;
+  /** `accuracy` is in metres: 0 within one frame, and null where none is published. */
+  operation: { name: string; code?: string; accuracy: number | null };
+  /** Where heights came from, and which kind they were taken to be. */
+  heights?: string;
+  /** The unit of the areas. Lengths are in metres. */
+  areaUnit: string;
+  /** The sum of each added area and length over the written features, by field name. */
+  totals: Record<string, number>;
+  /** How many features had `area_ok` true, and how many false. */
+  audit?: { within: number; outside: number };
+  /** The standard grid that other software is told of, and its largest misfit over the layer in metres. */
+  approximation?: { name: string; misfit: number };
+  warnings: Warning[];
+  seconds: number;
+}
+
+export interface CrsSummary {
+  name: string;
+  id?: string;
+  /** Text that `--from` and `--to` take. */
+  definition: string;
+  frame?: string;
+  epoch?: number;
+}

@@ -1,0 +1,102 @@
+import type { Batch } from "../core/batch.js";
+import type { Crs, Extent } from "../core/crs.js";
+import type { Layer } from "../core/layer.js";
+import type { Limits } from "../core/limits.js";
+import type { Summary } from "../core/summary.js";
+import type { Warn } from "../core/warnings.js";
+import type { Output } from "./output.js";
+import type { Schema } from "./schema.js";
+
+export type FormatName = "geojson" | "ndjson" | "shapefile" | "csv";
+
+/**
+ * A file format, cut so that the costly halves can run on any thread. The main thread reads chunks from a Source and
+ * writes to a Sink. A Decoder and an Encoder, each built from the layer and plain settings, do all that lies between.
+ */
+export interface Format<Decoding = unknown, Encoding = unknown> {
+  open(path: string, options: OpenOptions): Promise<Source<Decoding>>;
+  decoder(decoding: Decoding, layer: Layer): Decoder;
+  /** Settles how to write a layer. `schema` may cost a pass over the input, so only a table asks for it. */
+  encoding(layer: Layer, schema: () => Promise<Schema>, options: EncodeOptions): Promise<Encoding>;
+  encoder(encoding: Encoding, layer: Layer): Encoder;
+  /** Stages its files in `output`, which the caller commits. */
+  sink(path: string, output: Output, encoding: Encoding, layer: Layer, warn: Warn): Promise<Sink>;
+}
+
+export interface OpenOptions {
+  /** Stands in for whatever CRS the file declares. */
+  from?: Crs;
+  encoding?: string;
+  /** Reads only this share of the input. Shapefiles and plain newline-delimited files can be read so. */
+  range?: Range;
+  /** The file's name in messages. */
+  label: string;
+  limits: Limits;
+  warn: Warn;
+  signal?: AbortSignal;
+}
+
+/** One of `of` near-equal shares of a file, counted from 0. Together they hold each feature once, in order. */
+export interface Range {
+  index: number;
+  of: number;
+}
+
+export interface Source<Decoding = unknown> {
+  layer: Layer;
+  /** Plain data, for the decoder. */
+  decoding: Decoding;
+  /** The code page of the file's text. */
+  charset: string;
+  /** Every file that the layer is read from. */
+  files: string[];
+  /** The columns and the type of shape, where the format declares them. */
+  schema?: Schema;
+  /** Whether `range` can be used on this input. */
+  divisible?: boolean;
+  /** Starts from the beginning each time. `last` promises that no pass follows, so a pipe need not be kept. */
+  chunks(last: boolean): AsyncIterable<Chunk>;
+  /** The share of the current pass that has been read, from 0 to 1, or NaN for a pipe. */
+  progress(): number;
+  close(): Promise<void>;
+}
+
+/** The undecoded bytes of some whole features, about CHUNK_BYTES of them. */
+export interface Chunk {
+  /** How many features came before. */
+  offset: number;
+  count: number;
+  /** Alone in its ArrayBuffer (take one from `takeBuffer`), since that is handed to another thread and then reused. */
+  bytes: Uint8Array;
+  /** Where each feature lies in `bytes`, in the format's own terms. */
+  index: Uint32Array;
+}
+
+/** Fills a batch that has been reset with exactly `chunk.count` features. One that cannot be read is rejected. */
+export type Decoder = (chunk: Chunk, batch: Batch) => void;
+
+export interface EncodeOptions {
+  /** The decimals of x and y, or null to keep every value exactly. */
+  decimals: number | null;
+  /** Cut text that a DBF cannot hold, with a warning, and don't refuse it. */
+  cutText?: boolean;
+  /** The size at which a shapefile continues in a new part. */
+  partBytes?: number;
+  warn: Warn;
+}
+
+/** Writes the features that are not rejected, with `layer.added` from `batch.columns`. It may reject more. */
+export type Encoder = (batch: Batch) => Encoded;
+
+export interface Encoded {
+  count: number;
+  /** Each alone in its ArrayBuffer, as `ByteWriter.take` gives them. */
+  buffers: Uint8Array[];
+}
+
+export interface Sink {
+  /** Calls come in order, one at a time. The buffers are reused once the promise settles. */
+  write(encoded: Encoded): Promise<void>;
+  /** `extent` bounds what was written, in the layer's coordinates. It is given where the CRS is not a standard one. */
+  finish(extent: Extent | null): Promise<Pick<Summary, "approximation">>;
+}

@@ -1,0 +1,54 @@
+import { GroundgridError } from "../core/errors.js";
+import type { Format, FormatName } from "./format.js";
+
+/** Each format is loaded when it is first used, to keep start-up short. */
+const FORMATS: Readonly<Partial<Record<FormatName, () => Promise<Format>>>> = {};
+
+/** A format, or a zip that holds one. */
+export type Container = FormatName | "zip";
+
+/** By extension, and by the names that `--format` takes. */
+const CONTAINERS: ReadonlyMap<string, Container> = new Map([
+  ["geojson", "geojson"],
+  ["json", "geojson"],
+  ["ndjson", "ndjson"],
+  ["geojsonl", "ndjson"],
+  ["geojsons", "ndjson"],
+  ["geojsonseq", "ndjson"],
+  ["jsonl", "ndjson"],
+  ["shp", "shapefile"],
+  ["shapefile", "shapefile"],
+  ["zip", "zip"],
+  ["csv", "csv"],
+  ["tsv", "csv"],
+]);
+
+const KNOWN = "geojson, ndjson, shapefile, zip or csv";
+
+export async function loadFormat(name: FormatName): Promise<Format> {
+  const load = FORMATS[name];
+  if (!load) throw new GroundgridError("UNKNOWN_FORMAT", `There is no reader for ${name}.`);
+  return load();
+}
+
+export function isGzipName(path: string): boolean {
+  return /\.gz$/i.test(path);
+}
+
+/** What a file's name says that it holds, looking past `.gz`. */
+export function containerOfName(path: string): Container | undefined {
+  return CONTAINERS.get(/\.(\w+)$/.exec(path.replace(/\.gz$/i, ""))?.[1].toLowerCase() ?? "");
+}
+
+/** The format that the user named with `flag`, or else the one that the path shows. `-` is GeoJSON. */
+export function containerOf(path: string, named: string | undefined, flag: string): Container {
+  if (named !== undefined) {
+    const container = CONTAINERS.get(named.toLowerCase().replace(/^\./, ""));
+    if (container) return container;
+    throw new GroundgridError("BAD_OPTION", `${flag} takes ${KNOWN}, not "${named}".`);
+  }
+  const container = path === "-" ? "geojson" : containerOfName(path);
+  if (container) return container;
+  const reason = `${path} has no extension that gives its format. Rename it, or pass ${flag} with ${KNOWN}.`;
+  throw new GroundgridError("UNKNOWN_FORMAT", reason, { file: path });
+}

@@ -1,0 +1,203 @@
+import { lstatSync, realpathSync, renameSync, type Stats, statSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { resolve } from "node:path";
+import { GroundgridError, throwIfAborted } from "../core/errors.js";
+import { fileError, onFile } from "./system-errors.js";
+import { releaseTemporary, removeTemporary, temporaryBeside } from "./temporary.js";
+
+export interface OutputOptions {
+  overwrite?: boolean;
+  /** Files that are being read, and so may not be replaced. */
+  inputs?: readonly string[];
+  signal?: AbortSignal;
+}
+
+export interface OutputFile {
+  /** Appends, or overwrites at `position`. */
+  write(data: Uint8Array | string, position?: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+interface Staged {
+  /** As the user named it. */
+  path: string;
+  /** With links followed. */
+  target: string;
+  temporary: string;
+}
+
+/**
+ * Files that appear together or not at all. Each is written under a temporary name, and `commit` renames them. The
+ * first one created is the key, such as the `.shp`: the old key goes first and the new one comes last, so even a
+ * kill between two renames leaves nothing that opens as a whole layer.
+ */
+export class Output {
+  private readonly staged: Staged[] = [];
+  private readonly stale: string[] = [];
+  private readonly files: OutputFile[] = [];
+  private readonly taken = new Set<string>();
+
+  constructor(private readonly options: OutputOptions = {}) {}
+
+  /** Starts a file. `-` is standard output, which like a device or a named pipe is written directly. */
+  async create(path: string): Promise<OutputFile> {
+    if (path === "-") return this.keep(standardOutput());
+    const found = this.claim(path);
+    if (found && !found.isFile()) return this.keep(await openFile(path, path, "w"));
+    const target = found ? realpathSync(path) : path;
+    const temporary = temporaryBeside(target);
+    this.staged.push({ path, target, temporary });
+    return this.keep(await openFile(temporary, path, "wx", found?.mode));
+  }
+
+  async writeFile(path: string, data: Uint8Array | string): Promise<void> {
+    const file = await this.create(path);
+    await file.write(data);
+    await file.close();
+  }
+
+  /** Fails now, and not after the work, if `path` may not be written. Returns what is there. */
+  check(path: string): Stats | undefined {
+    const found = path === "-" ? undefined : statOrNothing(path);
+    if (found?.isDirectory())
+      throw new GroundgridError("IO_ERROR", `${path} is a folder. Name a file.`, { file: path });
+    if (!found?.isFile()) return found;
+    const same = (input: Stats | undefined): boolean => input?.ino === found.ino && input.dev === found.dev;
+    if (this.options.inputs?.some((input) => same(statOrNothing(input)))) {
+      throw new GroundgridError("OUTPUT_IS_INPUT", `${path} is an input of this run. Write to another name.`, {
+        file: path,
+      });
+    }
+    if (!this.options.overwrite) {
+      throw new GroundgridError("OUTPUT_EXISTS", `${path} already exists. Pass --overwrite to replace it.`, {
+        file: path,
+      });
+    }
+    return found;
+  }
+
+  /** Has `commit` remove a file that an earlier output left, unless this one writes it too. */
+  retire(path: string): void {
+    if (this.check(path)?.isFile()) this.stale.push(path);
+  }
+
+  /** The files that `commit` will put in place. */
+  get paths(): string[] {
+    return this.staged.map(({ path }) => path);
+  }
+
+  async commit(): Promise<void> {
+    for (const file of this.files) await file.close();
+    throwIfAborted(this.options.signal);
+    for (const { path } of this.staged) this.check(path);
+
+    // No await from here on, so that no signal handler runs between two renames.
+    const alone = this.staged.length === 1 && this.stale.length === 0;
+    const old = alone ? [] : new Set([...this.staged.map(({ target }) => target), ...this.stale]);
+    const done: [from: string, to: string][] = [];
+    const asides: string[] = [];
+    const move = (from: string, to: string): void => {
+      renameSync(from, to);
+      done.push([from, to]);
+    };
+    try {
+      for (const path of old) {
+        if (!lstatSync(path, { throwIfNoEntry: false })) continue;
+        asides.push(temporaryBeside(path));
+        move(path, asides[asides.length - 1]);
+      }
+      for (const { temporary, target } of this.staged.toReversed()) move(temporary, target);
+    } catch (error) {
+      for (const [from, to] of done.reverse()) renameSync(to, from);
+      throw fileError(error, this.staged[0].path, "written");
+    } finally {
+      asides.forEach(removeTemporary);
+    }
+    for (const { temporary } of this.staged.splice(0)) releaseTemporary(temporary);
+  }
+
+  /** Removes whatever has not been committed. It is safe to call at any time. */
+  async discard(): Promise<void> {
+    await Promise.allSettled(this.files.map((file) => file.close()));
+    for (const { temporary } of this.staged.splice(0)) removeTemporary(temporary);
+  }
+
+  private claim(path: string): Stats | undefined {
+    const found = this.check(path);
+    if ((!found || found.isFile()) && this.taken.has(resolve(path))) {
+      throw new GroundgridError("BAD_OPTION", `${path} is named for two outputs. Give each its own name.`, {
+        file: path,
+      });
+    }
+    this.taken.add(resolve(path));
+    return found;
+  }
+
+  private keep(file: OutputFile): OutputFile {
+    this.files.push(file);
+    return file;
+  }
+}
+
+/** Writes one file so that it appears whole or not at all. */
+export async function writeWhole(
+  path: string,
+  data: string | AsyncIterable<string | Uint8Array>,
+  options: OutputOptions = {},
+): Promise<void> {
+  const output = new Output(options);
+  try {
+    const file = await output.create(path);
+    for await (const piece of typeof data === "string" ? [data] : data) {
+      throwIfAborted(options.signal);
+      await file.write(piece);
+    }
+    await output.commit();
+  } finally {
+    await output.discard();
+  }
+}
+
+/** Opens a file for writing, with errors that call it `label`. */
+export async function openFile(path: string, label: string, flags: string, mode?: number): Promise<OutputFile> {
+  const handle = await onFile(label, "written", () => open(path, flags, mode));
+  return {
+    write: (data, position) =>
+      onFile(label, "written", async () => {
+        const bytes = typeof data === "string" ? Buffer.from(data) : data;
+        for (let done = 0; done < bytes.length; ) {
+          const at = position === undefined ? null : position + done;
+          done += (await handle.write(bytes, done, bytes.length - done, at)).bytesWritten;
+        }
+      }),
+    close: () => onFile(label, "written", () => handle.close()),
+  };
+}
+
+function standardOutput(): OutputFile {
+  // A failed write reaches its callback, and is also emitted, which would end the process if nobody listened.
+  const ignore = (): void => {};
+  process.stdout.on("error", ignore);
+  let failed = false;
+  return {
+    write: (data) =>
+      new Promise((done, fail) => {
+        process.stdout.write(data, (error) => {
+          if (!error) return done();
+          failed = true;
+          fail(fileError(error, "Standard output", "written"));
+        });
+      }),
+    close: async () => {
+      if (!failed) process.stdout.off("error", ignore);
+    },
+  };
+}
+
+function statOrNothing(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}

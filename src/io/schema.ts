@@ -1,0 +1,142 @@
+import { type Members, NumberText, type Value } from "../core/attributes.js";
+import { type Batch, Kind } from "../core/batch.js";
+import type { Field } from "../core/layer.js";
+import { stringifyValue } from "./json/stringify.js";
+import { isCalendarDate, plainNumber } from "./text/values.js";
+
+/** What a table must know of all its features before it writes the first. Plain data. */
+export interface Schema {
+  /** How many features have each {@link Kind} of geometry. */
+  kinds: number[];
+  hasZ: boolean;
+  hasM: boolean;
+  columns: Column[];
+  /** Set where the columns are those of a DBF in this code page, whose rows can be copied as they are. */
+  dbfCharset?: string;
+}
+
+/** A field wide enough for every value. Its width may be more than a format can hold. */
+export interface Column extends Field {
+  /** Its values are a feature's `id` or a foreign member, not a property. */
+  member?: boolean;
+  /** It holds values of several types, or nested ones, and so is text. */
+  coerced?: boolean;
+}
+
+/** The state of {@link surveySchema} so far: plain data that can be merged. */
+export interface SchemaSurvey {
+  kinds: number[];
+  hasZ: boolean;
+  hasM: boolean;
+  properties: Map<string, ColumnSurvey>;
+  members: Map<string, ColumnSurvey>;
+}
+
+interface ColumnSurvey {
+  /** A set of the bits below. */
+  seen: number;
+  /** The longest value as text, in bytes. */
+  bytes: number;
+  /** The most characters before the point, and after it. */
+  whole: number;
+  decimals: number;
+}
+
+const TEXT = 1;
+const DATE = 2;
+const NUMBER = 4;
+const BOOLEAN = 8;
+const NESTED = 16;
+
+export function emptySchemaSurvey(): SchemaSurvey {
+  const kinds = Object.values(Kind).map(() => 0);
+  return { kinds, hasZ: false, hasM: false, properties: new Map(), members: new Map() };
+}
+
+/** Adds a batch's features to a survey. */
+export function surveySchema(survey: SchemaSurvey, batch: Batch): void {
+  survey.hasZ ||= hasValue(batch.z, batch.vertexCount);
+  survey.hasM ||= hasValue(batch.m, batch.vertexCount);
+  for (let feature = 0; feature < batch.count; feature++) {
+    if (batch.isRejected(feature)) continue;
+    if (batch.vertexOf(feature + 1) > batch.vertexOf(feature)) survey.kinds[batch.kinds[feature]]++;
+    surveyValues(survey.properties, batch.attributes.properties(feature));
+    surveyValues(survey.members, batch.attributes.members(feature));
+  }
+}
+
+export function mergeSchemaSurveys(into: SchemaSurvey, more: SchemaSurvey): void {
+  into.kinds = into.kinds.map((count, kind) => count + more.kinds[kind]);
+  into.hasZ ||= more.hasZ;
+  into.hasM ||= more.hasM;
+  for (const group of ["properties", "members"] as const) {
+    for (const [name, found] of more[group]) {
+      const column = columnOf(into[group], name);
+      column.seen |= found.seen;
+      column.bytes = Math.max(column.bytes, found.bytes);
+      column.whole = Math.max(column.whole, found.whole);
+      column.decimals = Math.max(column.decimals, found.decimals);
+    }
+  }
+}
+
+/** A `declared` field keeps its type and size wherever the values still fit them. */
+export function finishSchema(survey: SchemaSurvey, declared: readonly Field[] = []): Schema {
+  const hints = new Map(declared.map((field) => [field.name, field]));
+  const columns = [...survey.properties].map(([name, found]) => settle(name, found, hints.get(name)));
+  for (const [name, found] of survey.members) columns.push({ ...settle(name, found), member: true });
+  return { kinds: survey.kinds, hasZ: survey.hasZ, hasM: survey.hasM, columns };
+}
+
+/** A value as a text column holds it. */
+export function valueText(value: Exclude<Value, null>): string {
+  return typeof value === "string" ? value : stringifyValue(value);
+}
+
+function settle(name: string, { seen, bytes, whole, decimals }: ColumnSurvey, hint?: Field): Column {
+  if (seen === 0) return hint ?? { name, type: "text", width: 1, decimals: 0 };
+  if (seen === BOOLEAN) return { name, type: "boolean", width: 1, decimals: 0 };
+  if (seen === DATE && hint?.type !== "text") return { name, type: "date", width: 8, decimals: 0 };
+  if (seen === NUMBER) {
+    const known = hint?.type === "number" ? hint : { width: 0, decimals: 0 };
+    const places = Math.max(decimals, known.decimals);
+    return {
+      name,
+      type: "number",
+      width: Math.max(known.width, whole + (places > 0 ? places + 1 : 0)),
+      decimals: places,
+    };
+  }
+  const width = Math.max(1, bytes, hint?.type === "text" ? hint.width : 0);
+  return { name, type: "text", width, decimals: 0, coerced: (seen & ~(TEXT | DATE)) !== 0 };
+}
+
+function surveyValues(columns: Map<string, ColumnSurvey>, values: Members | null | undefined): void {
+  for (const [name, value] of values ?? []) {
+    const column = columnOf(columns, name);
+    if (value === null) continue;
+    column.bytes = Math.max(column.bytes, Buffer.byteLength(valueText(value)));
+    if (value instanceof NumberText) {
+      const text = plainNumber(value.text);
+      const point = text.indexOf(".");
+      const scientific = /e/i.test(text);
+      column.seen |= NUMBER;
+      column.whole = Math.max(column.whole, point < 0 || scientific ? text.length : point);
+      column.decimals = Math.max(column.decimals, scientific ? 1 : point < 0 ? 0 : text.length - point - 1);
+    } else if (typeof value === "string") column.seen |= isCalendarDate(value) ? DATE : TEXT;
+    else column.seen |= typeof value === "boolean" ? BOOLEAN : NESTED;
+  }
+}
+
+function columnOf(columns: Map<string, ColumnSurvey>, name: string): ColumnSurvey {
+  let column = columns.get(name);
+  if (!column) {
+    column = { seen: 0, bytes: 0, whole: 0, decimals: 0 };
+    columns.set(name, column);
+  }
+  return column;
+}
+
+function hasValue(values: Float64Array | null, count: number): boolean {
+  return values?.subarray(0, count).some((value) => !Number.isNaN(value)) ?? false;
+}

@@ -1,0 +1,79 @@
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
+import { hostname, tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import { fileError, systemCode } from "./system-errors.js";
+
+const live = new Set<string>();
+const HOST = hostname().replace(/\W/g, "").slice(0, 24);
+const LEFT_OVER = new RegExp(`^\\..*\\.groundgrid-${HOST}-(\\d+)-\\w+\\.tmp$`);
+const swept = new Set<string>();
+
+/** A hidden, unused name beside `path`. Whatever is put there goes when the process exits, unless it is released. */
+export function temporaryBeside(path: string): string {
+  const folder = dirname(path);
+  sweep(folder);
+  const tag = `${HOST}-${process.pid}-${Math.random().toString(36).slice(2, 12)}`;
+  const name = join(folder, `.${basename(path).slice(0, 40)}.groundgrid-${tag}.tmp`);
+  if (live.size === 0) process.on("exit", removeAll);
+  live.add(name);
+  return name;
+}
+
+/** A new private folder in the system's temporary one. End it with {@link removeTemporary}. */
+export function temporaryFolder(): string {
+  const folder = temporaryBeside(join(tmpdir(), "work"));
+  try {
+    mkdirSync(folder, { mode: 0o700 });
+  } catch (error) {
+    releaseTemporary(folder);
+    throw fileError(error, folder, "written");
+  }
+  return folder;
+}
+
+export function removeTemporary(path: string): void {
+  removeQuietly(path);
+  releaseTemporary(path);
+}
+
+/** Forgets a temporary file that has been given its real name. */
+export function releaseTemporary(path: string): void {
+  live.delete(path);
+  if (live.size === 0) process.off("exit", removeAll);
+}
+
+function removeAll(): void {
+  for (const path of live) removeQuietly(path);
+}
+
+/** Clears what killed runs on this host left in a folder. */
+function sweep(folder: string): void {
+  if (swept.has(folder)) return;
+  swept.add(folder);
+  let names: string[];
+  try {
+    names = readdirSync(folder);
+  } catch {
+    return; // The write that follows will report a folder that cannot be used.
+  }
+  for (const name of names) {
+    const pid = LEFT_OVER.exec(name)?.[1];
+    if (pid && !isRunning(Number(pid))) removeQuietly(join(folder, name));
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) !== "ESRCH";
+  }
+}
+
+function removeQuietly(path: string): void {
+  try {
+    rmSync(path, { recursive: true, force: true });
+  } catch {
+    // Cleaning up must not hide the error that led to it.
+  }
+}

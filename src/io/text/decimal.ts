@@ -1,0 +1,108 @@
+/** The most bytes that one number can take. */
+export const NUMBER_BYTES = 32;
+export const MAX_DECIMALS = 15;
+
+export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** The four ASCII digits of 0 to 9999, as little-endian words. */
+const QUADS = new Int32Array(10_000);
+for (let n = 0; n < 10_000; n++) {
+  QUADS[n] = 0x30303030 | (n / 1000) | (((n / 100) % 10) << 8) | (((n / 10) % 10) << 16) | ((n % 10) << 24);
+}
+
+const ZERO = 0x30;
+const POINT = 0x2e;
+
+/** The double that {@link writeFixed}'s text reads back as. */
+export function roundTo(value: number, decimals: number): number {
+  const size = Math.abs(value);
+  const scale = POWERS_OF_TEN[decimals];
+  if (!(size * scale < 2 ** 53)) return value;
+  const whole = Math.floor(size);
+  const rounded = (whole * scale + Math.floor((size - whole) * scale + 0.5)) / scale;
+  return value < 0 && rounded > 0 ? -rounded : rounded;
+}
+
+/**
+ * Writes `values[index]`, which is finite, with exactly this many decimals, and returns where it ends. It may touch three
+ * bytes past that. The value comes in an array because a double passed to a function that is not inlined is boxed.
+ */
+export function writeFixed(
+  view: DataView,
+  start: number,
+  values: Float64Array,
+  index: number,
+  decimals: number,
+): number {
+  const value = values[index];
+  const size = Math.abs(value);
+  if (size >= 99_999_999 || decimals > 12) return writeAscii(view, start, largeFixed(value, decimals));
+  const scale = POWERS_OF_TEN[decimals];
+  let whole = size | 0;
+  let fraction = Math.floor((size - whole) * scale + 0.5);
+  if (fraction >= scale) {
+    fraction = 0;
+    whole++;
+  }
+  let at = start;
+  if (value < 0 && (whole > 0 || fraction > 0)) view.setUint8(at++, 0x2d);
+
+  const high = (whole / 10_000) | 0;
+  const lead = high > 0 ? high : whole;
+  const zeros = lead >= 1000 ? 0 : lead >= 100 ? 1 : lead >= 10 ? 2 : 3;
+  view.setInt32(at, QUADS[lead] >> (8 * zeros), true);
+  at += 4 - zeros;
+  if (high > 0) {
+    view.setInt32(at, QUADS[whole - high * 10_000], true);
+    at += 4;
+  }
+  if (decimals === 0) return at;
+
+  view.setUint8(at++, POINT);
+  let left = decimals;
+  for (; left > 4; left -= 4) {
+    const unit = POWERS_OF_TEN[left - 4];
+    const quad = (fraction / unit) | 0;
+    view.setInt32(at, QUADS[quad], true);
+    at += 4;
+    fraction -= quad * unit;
+  }
+  view.setInt32(at, QUADS[fraction | 0] >> (8 * (4 - left)), true);
+  return at + left;
+}
+
+/** As {@link writeFixed}, without the zeros that end the fraction. One decimal stays, so that readers see a real number. */
+export function writeRounded(
+  view: DataView,
+  start: number,
+  values: Float64Array,
+  index: number,
+  decimals: number,
+): number {
+  let end = writeFixed(view, start, values, index, decimals);
+  if (decimals === 0 || Math.abs(values[index]) >= 1e15) return end;
+  while (view.getUint8(end - 1) === ZERO && view.getUint8(end - 2) !== POINT) end--;
+  return end;
+}
+
+/** Writes the shortest text that reads back as the same double. */
+export function writeExact(view: DataView, start: number, values: Float64Array, index: number): number {
+  const value = values[index];
+  const size = Math.abs(value);
+  // Most coordinates were once written with 15 digits or fewer, and for those the fixed form is the shortest.
+  const decimals = size < 1000 ? 12 : 8;
+  const scale = POWERS_OF_TEN[decimals];
+  if (size < 1e7 && Math.floor(size * scale + 0.5) / scale === size) {
+    return writeRounded(view, start, values, index, decimals);
+  }
+  return writeAscii(view, start, String(value));
+}
+
+function largeFixed(value: number, decimals: number): string {
+  return Math.abs(value) < 1e15 ? value.toFixed(decimals) : String(value);
+}
+
+function writeAscii(view: DataView, start: number, text: string): number {
+  for (let i = 0; i < text.length; i++) view.setUint8(start + i, text.charCodeAt(i));
+  return start + text.length;
+}

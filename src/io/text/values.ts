@@ -1,0 +1,20 @@
+const SCIENTIFIC = /^(-?)(\d+)(?:\.(\d+))?e([+-]?\d+)$/i;
+const LARGEST_SPELLED_EXPONENT = 20;
+
+/** A JSON number with its exponent multiplied out, digit for digit. One too large or small for that stays as it is. */
+export function plainNumber(text: string): string {
+  const match = text.includes("e") || text.includes("E") ? SCIENTIFIC.exec(text) : null;
+  if (!match || Math.abs(Number(match[4])) > LARGEST_SPELLED_EXPONENT) return text;
+  const [, sign, whole, fraction = "", exponent] = match;
+  const point = whole.length + Number(exponent);
+  const digits = "0".repeat(Math.max(0, 1 - point)) + (whole + fraction).padEnd(point, "0");
+  const split = Math.max(1, point);
+  return `${sign}${digits.slice(0, split).replace(/^0+(?=\d)/, "")}.${digits.slice(split) || "0"}`;
+}
+
+/** Whether the text is a real day, written YYYY-MM-DD. */
+export function isCalendarDate(text: string): boolean {
+  if (text.length !== 10 || !/^\d{4}-\d\d-\d\d$/.test(text) || text.startsWith("0000")) return false;
+  const time = Date.parse(text);
+  return !Number.isNaN(time) && new Date(time).getUTCDate() === Number(text.slice(8));
+}
