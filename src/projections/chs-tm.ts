@@ -40,6 +40,7 @@ export function publishedChsTm(parameters: Parameters, ellipsoid: Ellipsoid): Ma
   return {
     surface,
     conformal: true,
+    lon0: lon_0,
     domain: `longitudes within ${REACH}° of its central meridian, ${lon_0}°`,
     forwardMany: inBlocks((count) => {
       plain.forwardMany(given, work, count);

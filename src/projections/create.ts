@@ -17,8 +17,7 @@ const pair = new Float64Array(2);
 export function createProjection(spec: ProjectionSpec, ellipsoid: Ellipsoid): Projection {
   const { method, parameters } = spec;
   const mapping = checkedMethod(spec).create(parameters, spec.ellipsoid ?? ellipsoid);
-  const { surface, conformal, forwardMany, inverseMany, factors } = mapping;
-  const lon0 = parameters.lon_0 ?? parameters.lonc ?? 0;
+  const { surface, conformal, lon0, forwardMany, inverseMany, factors } = mapping;
   const outside = (point: string): GroundgridError =>
     new GroundgridError(
       "OUT_OF_DOMAIN",

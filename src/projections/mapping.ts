@@ -20,9 +20,11 @@ export interface Mapping {
   conformal: boolean;
   /** Completes the sentence "It covers …". */
   domain: string;
+  /** The meridian from which `factors` counts longitudes. */
+  lon0: number;
   forwardMany: Kernel;
   inverseMany: Kernel;
-  /** For a point in the domain. `dLon` is its longitude from `lon_0`, within ±180. */
+  /** For a point in the domain. `dLon` is its longitude from `lon0`, within ±180. */
   factors(dLon: number, lat: number): Factors;
 }
 
@@ -40,8 +42,9 @@ export function pointwise(
   { lon_0 = 0, x_0 = 0, y_0 = 0 }: Parameters,
   forward: PairMap,
   inverse: PairMap,
-): Pick<Mapping, "forwardMany" | "inverseMany"> {
+): Pick<Mapping, "lon0" | "forwardMany" | "inverseMany"> {
   return {
+    lon0: lon_0,
     forwardMany(from, to, count): number {
       let refused = 0;
       for (let at = 0; at < 2 * count; at += 2) {

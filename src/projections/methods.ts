@@ -1,8 +1,15 @@
 import { createSurface, type Surface } from "../geodesy/surface.js";
+import { azimuthalEquidistant } from "./azimuthal-equidistant.js";
+import { BORROWED_METHODS, guam } from "./borrowed-methods.js";
 import { publishedChsTm } from "./chs-tm.js";
+import { colombiaUrban } from "./colombia-urban.js";
+import { generalisedConformal } from "./generalised-conformal.js";
 import { lambertConic } from "./lambert-conic.js";
 import type { Mapping, Method, Parameters } from "./mapping.js";
 import { mercator } from "./mercator.js";
+import { obliqueConic } from "./oblique-conic.js";
+import { obliqueMercator, swissObliqueMercator } from "./oblique-mercator.js";
+import { doubleStereographic, stereographic } from "./stereographic.js";
 import { transverseMercator } from "./transverse-mercator.js";
 import { webMercator } from "./web-mercator.js";
 
@@ -10,7 +17,7 @@ const ORIGIN = ["lat_0", "k_0"];
 
 /** Every method, by its name in `+proj=`. */
 export const METHODS: ReadonlyMap<string, Method> = new Map(
-  Object.entries({
+  Object.entries<Method>({
     tmerc: onSurface(transverseMercator, ORIGIN),
     chs_tm_exact: onSurface(transverseMercator, [...ORIGIN, "h_0"]),
     chs_tm: { create: publishedChsTm, parameters: [...ORIGIN, "h_0"] },
@@ -19,6 +26,19 @@ export const METHODS: ReadonlyMap<string, Method> = new Map(
     webmerc: { create: webMercator, parameters: ["lat_0"] },
     lcc: onSurface(lambertConic, [...ORIGIN, "lat_1", "lat_2"]),
     chs_lcc: onSurface(lambertConic, [...ORIGIN, "lat_1", "lat_2", "h_0"]),
+    stere: onSurface(stereographic, [...ORIGIN, "lat_ts"]),
+    sterea: onSurface(doubleStereographic, ORIGIN),
+    omerc: onSurface(obliqueMercator, [...ORIGIN, "lonc", "alpha", "gamma", "no_uoff", "no_off"]),
+    somerc: onSurface(swissObliqueMercator, ORIGIN),
+    oblique_conic: { create: obliqueConic, parameters: [...ORIGIN, "lat_p", "lon_p", "z_k", "lat_ts", "h_0"] },
+    gen_conformal: onSurface(generalisedConformal, [...ORIGIN, "c"]),
+    col_urban: onSurface(colombiaUrban, ["lat_0", "h_0"]),
+    aeqd: {
+      create: (given, ellipsoid) =>
+        given.guam ? guam(given, ellipsoid) : azimuthalEquidistant(given, createSurface(ellipsoid)),
+      parameters: ["lat_0", "guam"],
+    },
+    ...BORROWED_METHODS,
   }),
 );
 

@@ -1,6 +1,7 @@
 import { sumSines } from "../geodesy/sine-series.js";
 import { kruegerSeries, type Surface } from "../geodesy/surface.js";
 import { atan2Deg, cosDeg, DEGREES, sinDeg } from "../geodesy/trig.js";
+import { offPole } from "./conformal-sphere.js";
 import { type KruegerGrid, kruegerForward, kruegerInverse } from "./krueger.js";
 import type { Mapping, Parameters } from "./mapping.js";
 import type { Factors } from "./projection.js";
@@ -17,6 +18,7 @@ export function transverseMercator(parameters: Parameters, surface: Surface): Ma
   return {
     surface,
     conformal: true,
+    lon0: lon_0,
     domain: `points within 50° of arc (5,500 km) of its central meridian, ${lon_0}°`,
     forwardMany: (from, to, count) => kruegerForward(grid, from, to, count),
     inverseMany: (from, to, count) => kruegerInverse(grid, from, to, count),
@@ -26,8 +28,7 @@ export function transverseMercator(parameters: Parameters, surface: Surface): Ma
 
 /** Karney's eqs. 24–26: the sphere's factors, times the derivative of Krüger's series. The symbols are krueger.ts's. */
 function factorsAt({ series, radius }: KruegerGrid, surface: Surface, dLon: number, lat: number): Factors {
-  // cos χ / cos φ has a limit at the pole, which a point a micrometre away gives.
-  const phi = Math.min(Math.max(lat, 1e-11 - 90), 90 - 1e-11);
+  const phi = offPole(lat);
   const sinPhi = sinDeg(phi);
   const cosPhi = cosDeg(phi);
   const d = sumSines(series.toConformal, sinPhi, cosPhi) * DEGREES;

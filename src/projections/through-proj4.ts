@@ -1,0 +1,135 @@
+import { createRequire } from "node:module";
+import type proj4 from "proj4";
+import type { Ellipsoid } from "../core/crs.js";
+import { createSurface, type Surface } from "../geodesy/surface.js";
+import { DEGREES, RADIANS } from "../geodesy/trig.js";
+import { badParameters, type Mapping, type Parameters, pointwise } from "./mapping.js";
+import { numericalFactors } from "./tissot.js";
+
+/** How to use one of proj4's methods. */
+export interface Borrowing {
+  name: string;
+  conformal?: boolean;
+  /** It is defined on a sphere only, which takes the ellipsoid's semi-major axis, as in PROJ. */
+  spherical?: boolean;
+  /** Its formulas fold over far from the origin, so a point is mapped only if it comes back. */
+  local?: boolean;
+  /** Forward formulas to use in place of proj4's. */
+  exact?: (parameters: Parameters, surface: Surface) => Direction;
+}
+
+interface Point {
+  x: number;
+  y: number;
+}
+
+/** One direction of a proj4 method, between radians and metres. NaN where it has no answer. */
+export type Direction = (x: number, y: number) => Point;
+
+const FLAGS = ["hyperbolic", "guam"];
+const NOWHERE: Point = { x: Number.NaN, y: Number.NaN };
+/** How near proj4's own inverse must come for a point to count as coming back, in radians (64 m). */
+const RETURN = 1e-5;
+let library: typeof proj4 | undefined;
+
+/**
+ * A method whose forward formulas are proj4's, which is loaded on first use. Several of its inverses are short series,
+ * or answer for points off the map, so each is only a first guess, which must then solve the forward formulas.
+ */
+export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellipsoid: Ellipsoid): Mapping {
+  const { name, conformal = false, spherical, local, exact } = borrowing;
+  const surface = createSurface(ellipsoid);
+  const theirs = directions(name, parameters, spherical ? { a: ellipsoid.a, f: 0 } : ellipsoid);
+  const { inverse } = theirs;
+  const forward = exact?.(parameters, surface) ?? theirs.forward;
+  const isNear = (a: Point, b: Point): boolean => Math.hypot((a.x - b.x) * Math.cos(a.y), a.y - b.y) < RETURN;
+  const kernels = pointwise(
+    parameters,
+    (pairs, at) => {
+      const point = { x: pairs[at] * RADIANS, y: pairs[at + 1] * RADIANS };
+      const { x, y } = forward(point.x, point.y);
+      pairs[at] = x;
+      pairs[at + 1] = y;
+      return !local || isNear(point, inverse(x, y));
+    },
+    (pairs, at) => {
+      const guess = inverse(pairs[at], pairs[at + 1]);
+      const point = solve(forward, { x: pairs[at], y: pairs[at + 1] }, guess);
+      pairs[at] = point.x * DEGREES;
+      pairs[at + 1] = point.y * DEGREES;
+      return !local || isNear(point, guess);
+    },
+  );
+  const domain = local ? "only the region about its origin" : "the points that its map of the world shows";
+  return { surface, conformal, domain, ...kernels, factors: numericalFactors(kernels, surface) };
+}
+
+/** proj4's method about the meridian 0 and with no false origin: `pointwise` sees to both. */
+function directions(
+  name: string,
+  parameters: Parameters,
+  { a, f }: Ellipsoid,
+): Record<"forward" | "inverse", Direction> {
+  library ??= createRequire(import.meta.url)("proj4") as typeof proj4;
+  const terms = Object.entries({ lat_0: 0, lat_ts: 0, ...parameters, lon_0: 0, x_0: 0, y_0: 0 }).map(([key, value]) => {
+    if (FLAGS.includes(key)) return value ? `+${key}` : "";
+    return `+${key}=${value}`;
+  });
+  const method = setUp(library, `+proj=${name} ${terms.join(" ")} +a=${a} +b=${a * (1 - f)}`);
+  // proj4 takes a Krovak's meridian of 0 for none, and puts in its own.
+  const lon0 = (method as { long0?: number }).long0 ?? 0;
+  return {
+    forward: (x, y) => attempt(() => method.forward({ x: x + lon0, y })),
+    inverse: (x, y) => {
+      const point = attempt(() => method.inverse({ x, y }));
+      return { x: point.x - lon0, y: point.y };
+    },
+  };
+}
+
+function setUp({ Proj }: typeof proj4, definition: string): InstanceType<typeof proj4.Proj> {
+  try {
+    return new Proj(definition);
+  } catch (caught) {
+    throw badParameters(`${definition} defines no projection: ${caught instanceof Error ? caught.message : caught}`);
+  }
+}
+
+/** proj4 fails by throwing, or by returning null, nothing or a number. */
+function attempt(call: () => unknown): Point {
+  try {
+    const point = call() as Partial<Point> | null | undefined;
+    return typeof point?.x === "number" && typeof point.y === "number" ? (point as Point) : NOWHERE;
+  } catch {
+    return NOWHERE;
+  }
+}
+
+/** The position, in radians, that `forward` takes to `target`, by Newton's method. NaN if none comes within 0.1 mm. */
+function solve(forward: Direction, target: Point, guess: Point): Point {
+  let best = NOWHERE;
+  let least = Infinity;
+  let { x, y } = guess;
+  for (let round = 0; round < 8; round++) {
+    x = Math.min(Math.max(x, -Math.PI), Math.PI);
+    y = Math.min(Math.max(y, -Math.PI / 2), Math.PI / 2);
+    const here = forward(x, y);
+    const missX = target.x - here.x;
+    const missY = target.y - here.y;
+    const miss = Math.sqrt(missX * missX + missY * missY);
+    if (!(miss < least)) break;
+    best = { x, y };
+    least = miss;
+    if (miss < 5e-8) break;
+    // The steps lead inwards, so that they stay on the map.
+    const dx = x > 0 ? -1e-7 : 1e-7;
+    const dy = y > 0 ? -1e-7 : 1e-7;
+    const east = forward(x + dx, y);
+    const north = forward(x, y + dy);
+    const [xEast, yEast, xNorth, yNorth] = [east.x - here.x, east.y - here.y, north.x - here.x, north.y - here.y];
+    const determinant = xEast * yNorth - xNorth * yEast;
+    x += (dx * (missX * yNorth - missY * xNorth)) / determinant;
+    y += (dy * (missY * xEast - missX * yEast)) / determinant;
+  }
+  return least < 1e-4 ? best : NOWHERE;
+}
