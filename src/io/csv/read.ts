@@ -1,0 +1,99 @@
+import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
+import { type Batch, Kind, Role } from "../../core/batch.js";
+import { GroundgridError, userError } from "../../core/errors.js";
+import type { Layer } from "../../core/layer.js";
+import { asBuffer } from "../buffers.js";
+import type { Chunk, Decoder } from "../format.js";
+import { toPlain } from "../json/stringify.js";
+import { type AngleUnit, readDegrees } from "./angles.js";
+import { cellsOf, type Layout, rowTexts } from "./layout.js";
+import { type NumberStyle, numberText, readNumber } from "./numbers.js";
+import { NOT_UTF8, SHORT_ROW } from "./table.js";
+import { readWkt } from "./wkt.js";
+
+export interface CsvDecoding {
+  layout: Layout;
+  style: NumberStyle;
+  /** Of every column, made unique. */
+  names: string[];
+  /** Positions of columns. Those that the file lacks are -1. */
+  geometry: { x: number; y: number; z: number; wkt: number };
+  /** For longitude and latitude in degrees: what a bare number is. Otherwise null. */
+  angles: AngleUnit | null;
+  /** The columns whose numbers are numbers. In the others they are text. */
+  numeric: boolean[];
+}
+
+const NO_COORDINATE = /^\s*(?:nan)?\s*$/i;
+const PLAIN_DEGREES = /^-?\d+(?:\.\d+)?$/;
+
+/** A cell as a number that loses nothing. "00123", "+34 600" and "12 345" are text. */
+export function attributeNumber(cell: string, style: NumberStyle): string | undefined {
+  return /^(?:-?0\d|(?=\+|\d+\D)\+?[\d\s']+$)/.test(cell.trim()) ? undefined : numberText(cell, style);
+}
+
+export function csvDecoder(decoding: CsvDecoding, _layer: Layer): Decoder {
+  const { layout, style, names, geometry, angles } = decoding;
+  const needed = Math.max(geometry.x, geometry.y, geometry.wkt) + 1;
+  const attributeColumns = [...names.keys()].filter((column) => !Object.values(geometry).includes(column));
+  const columnOf = new Map(names.map((name, column) => [name, column]));
+  /** The column being read, for an error. */
+  let column = -1;
+
+  function coordinate(cells: string[], at: number, letters: "EW" | "NS"): number {
+    column = at;
+    const cell = cells[at];
+    if (NO_COORDINATE.test(cell))
+      throw new GroundgridError("BAD_CSV", "One coordinate is missing. Give both, or neither for a row with no point.");
+    if (angles === null) return readNumber(cell, style);
+    return angles === "degrees" && PLAIN_DEGREES.test(cell) ? Number(cell) : readDegrees(cell, letters, angles);
+  }
+  function readGeometry(cells: string[], batch: Batch): Kind {
+    if (cells.length < needed) {
+      const found = `The row ends after ${cells.length} of ${layout.width} cells, before its coordinates do.`;
+      throw new GroundgridError("BAD_CSV", `${found} Complete it or remove it.`);
+    }
+    if (geometry.wkt >= 0) {
+      column = geometry.wkt;
+      return cells[column].trim() === "" ? Kind.Null : readWkt(cells[column], batch);
+    }
+    column = geometry.z;
+    const z = column < 0 || NO_COORDINATE.test(cells[column] ?? "") ? Number.NaN : readNumber(cells[column], style);
+    if (NO_COORDINATE.test(cells[geometry.x]) && NO_COORDINATE.test(cells[geometry.y]) && Number.isNaN(z))
+      return Kind.Null;
+    batch.addVertex(coordinate(cells, geometry.x, "EW"), coordinate(cells, geometry.y, "NS"), z);
+    batch.endPath(Role.Points);
+    return Kind.Point;
+  }
+  function valueAt(cells: string[], at: number): Value {
+    const cell = cells[at] ?? "";
+    if (!decoding.numeric[at]) return cell === "" ? null : cell;
+    const number = attributeNumber(cell, style);
+    if (number !== undefined) return new NumberText(number);
+    return cell.trim() === "" ? null : cell;
+  }
+
+  return ({ bytes, index }: Chunk, batch: Batch): void => {
+    const texts = rowTexts({ bytes: asBuffer(bytes), index }, (row) => batch.warn(row, "ENCODING_GUESSED", NOT_UTF8));
+    const rows = texts.map((text, row) => {
+      let cells: string[] = [];
+      column = -1;
+      try {
+        cells = cellsOf(text, layout);
+        batch.endFeature(readGeometry(cells, batch));
+        if (cells.length < layout.width) batch.warn(row, "SHORT_ROW", SHORT_ROW);
+      } catch (caught) {
+        batch.endRejected(userError(caught).at({ row: index[3 * row + 2], field: names[column] }));
+      }
+      return cells;
+    });
+    batch.attributes = {
+      get: (feature, name) => {
+        const at = columnOf.get(name);
+        return at === undefined ? undefined : toPlain(valueAt(rows[feature], at));
+      },
+      properties: (feature): Members => new Map(attributeColumns.map((at) => [names[at], valueAt(rows[feature], at)])),
+      members: () => undefined,
+    } satisfies Attributes;
+  };
+}

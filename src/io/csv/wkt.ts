@@ -1,0 +1,115 @@
+// Geometry as well-known text, the form in which GDAL and QGIS keep lines and polygons in a CSV.
+import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
+import { GroundgridError } from "../../core/errors.js";
+import { shown } from "./cells.js";
+
+const KINDS = new Map(KIND_NAMES.map((name, kind) => [name.toUpperCase(), kind as Kind]));
+const HEAD = /^\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)) ?(ZM|Z|M)?\s*(EMPTY\s*$)?/i;
+const NUMBER = /[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?=[\s,)])/iy;
+
+/** Adds a feature's paths to the batch, and returns its kind. */
+export function readWkt(text: string, batch: Batch): Kind {
+  const [head = "", name = "", extra = "", empty] = HEAD.exec(text) ?? [];
+  const kind = KINDS.get(name.toUpperCase());
+  let at = head.length;
+  const refuse = (needed: string): never => {
+    const found = `The WKT has ${at < text.length ? shown(text.slice(at, at + 41)) : "its end"} where it needs ${needed}.`;
+    throw new GroundgridError("BAD_CSV", `${found} Correct the cell.`);
+  };
+  if (kind === undefined) return refuse("POINT, LINESTRING, POLYGON or one of their MULTI forms");
+  if (empty) return Kind.Null;
+
+  const skipBlanks = (): void => {
+    while (text.charCodeAt(at) <= 0x20) at++;
+  };
+  const take = (mark: string): boolean => {
+    skipBlanks();
+    const found = text[at] === mark;
+    if (found) at++;
+    return found;
+  };
+  const list = (item: (position: number) => void, single = false): void => {
+    if (!take("(")) refuse('"("');
+    let position = 0;
+    do item(position++);
+    while (!single && take(","));
+    if (!take(")")) refuse('")"');
+  };
+  const number = (needed: boolean): number => {
+    skipBlanks();
+    NUMBER.lastIndex = at;
+    const value = Number(NUMBER.exec(text)?.[0]);
+    if (Number.isFinite(value)) at = NUMBER.lastIndex;
+    else if (needed || !Number.isNaN(value)) refuse("a number");
+    return value;
+  };
+  const measured = extra.toUpperCase() === "M";
+  const vertex = (): void => {
+    const [x, y] = [number(true), number(true)];
+    const z = measured ? Number.NaN : number(extra !== "");
+    batch.addVertex(x, y, z, number(measured || extra.length === 2));
+  };
+  const path = (role: Role): void => {
+    const first = batch.vertexCount;
+    list(vertex);
+    const [{ xy, z, m }, last] = [batch, batch.vertexCount - 1];
+    if (role !== Role.Line && (xy[2 * first] !== xy[2 * last] || xy[2 * first + 1] !== xy[2 * last + 1]))
+      batch.addVertex(xy[2 * first], xy[2 * first + 1], z?.[first], m?.[first]);
+    batch.endPath(role);
+  };
+  const polygon = (): void => list((ring) => path(ring === 0 ? Role.Shell : Role.Hole));
+
+  if (kind === Kind.Point || kind === Kind.MultiPoint) {
+    const member = (): void => {
+      skipBlanks();
+      if (text[at] === "(") list(vertex, true);
+      else vertex();
+    };
+    list(member, kind === Kind.Point);
+    batch.endPath(Role.Points);
+  } else if (kind === Kind.LineString) path(Role.Line);
+  else if (kind === Kind.MultiLineString) list(() => path(Role.Line));
+  else if (kind === Kind.Polygon) polygon();
+  else list(polygon);
+  skipBlanks();
+  return at < text.length ? refuse("nothing more") : kind;
+}
+
+/** A feature's geometry. `ordinate` writes one value of an array, and is told whether that is an x or a y. */
+export function writeWkt(
+  batch: Batch,
+  feature: number,
+  ordinate: (values: Float64Array, index: number, horizontal: boolean) => string,
+): string {
+  const kind = batch.kinds[feature];
+  if (kind === Kind.Null) return "";
+  if (kind === Kind.GeometryCollection) throw notStorable("a GeometryCollection");
+  const [first, end] = [batch.vertexOf(feature), batch.vertexOf(feature + 1)];
+  const name = KIND_NAMES[kind].toUpperCase();
+  if (first === end) return `${name} EMPTY`;
+  const [z, m] = [batch.z, batch.m].map((values) => {
+    const absent = values?.subarray(first, end).filter(Number.isNaN).length ?? end - first;
+    if (absent > 0 && absent < end - first) throw notStorable("a Z or an M on only some of a feature's vertices");
+    return absent === 0 ? values : null;
+  });
+
+  const parts: string[][] = [];
+  for (let path = batch.firstPath[feature]; path < batch.firstPath[feature + 1]; path++) {
+    const vertices: string[] = [];
+    for (let v = batch.firstVertex[path]; v < batch.firstVertex[path + 1]; v++) {
+      const xy = `${ordinate(batch.xy, 2 * v, true)} ${ordinate(batch.xy, 2 * v + 1, true)}`;
+      vertices.push(`${xy}${z ? ` ${ordinate(z, v, false)}` : ""}${m ? ` ${ordinate(m, v, false)}` : ""}`);
+    }
+    if (vertices.length === 0) continue;
+    if (batch.roles[path] !== Role.Hole || parts.length === 0) parts.push([]);
+    parts[parts.length - 1].push(`(${vertices.join(kind === Kind.MultiPoint ? "),(" : ",")})`);
+  }
+  const isArea = kind === Kind.Polygon || kind === Kind.MultiPolygon;
+  const members = parts.map((paths) => (isArea ? `(${paths.join(",")})` : paths[0])).join(",");
+  const dimensions = `${z ? "Z" : ""}${m ? "M" : ""}`;
+  return `${name} ${dimensions && `${dimensions} `}${name.startsWith("MULTI") ? `(${members})` : members}`;
+}
+
+function notStorable(what: string): GroundgridError {
+  return new GroundgridError("GEOMETRY_NOT_STORABLE", `A CSV cannot hold ${what}. Write GeoJSON instead.`);
+}
