@@ -11,7 +11,7 @@ import {
   reverseSeries,
 } from "./latitudes.js";
 import { type SineSeries, sumSines } from "./sine-series.js";
-import { cosDeg, DEGREES, RADIANS, sinDeg } from "./trig.js";
+import { cosDeg, DEGREES, RADIANS, sinCosDeg, sinDeg } from "./trig.js";
 
 /** A surface of revolution to project from: an ellipsoid, or one pushed out along its normals. Degrees and metres. */
 export interface Surface {
@@ -48,6 +48,7 @@ export interface KruegerSeries {
 
 /** The series keep their stated accuracy up to this flattening. */
 const FLATTEST = 1 / 150;
+const trig = new Float64Array(2);
 const KEPT_SURFACES = 64;
 const surfaces = new WeakMap<Ellipsoid, Map<number, SeriesSurface>>();
 
@@ -117,8 +118,9 @@ class SeriesSurface implements Surface {
   }
 
   isometricLatitude(lat: number): number {
-    const sin = sinDeg(lat);
-    const spherical = Math.log((1 + Math.abs(sin)) / cosDeg(lat));
+    sinCosDeg(lat, trig);
+    const sin = trig[0];
+    const spherical = Math.log((1 + Math.abs(sin)) / trig[1]);
     return (sin < 0 ? -spherical : spherical) - deficitAt(this.#deficit, sin);
   }
 

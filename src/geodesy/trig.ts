@@ -13,8 +13,6 @@ for (let step = 0; step <= 256; step++) {
 }
 SINES.copyWithin(1024, 0, 256);
 
-// These functions are small enough for V8 to inline, so a loop that calls them allocates nothing.
-
 /** The sine of an angle in degrees: within 2e-16, exact at right angles, and a few times as fast as `Math.sin`. */
 export function sinDeg(angle: number): number {
   const steps = Math.floor(angle * (1024 / 360) + 0.5);
@@ -37,6 +35,13 @@ function turned(step: number, rest: number): number {
 
 /** Puts the sine in `out[0]` and the cosine in `out[1]`, for little more than the cost of one. As good as {@link sinDeg}. */
 export function sinCosDeg(angle: number, out: Float64Array): void {
+  // V8 always inlines a function this short, so the angle is never boxed, however busy the calling loop is.
+  out[0] = angle;
+  sinCosInPlace(out);
+}
+
+function sinCosInPlace(out: Float64Array): void {
+  const angle = out[0];
   const steps = Math.floor(angle * (1024 / 360) + 0.5);
   const rest = (angle - steps * (360 / 1024)) * (Math.PI / 180);
   const square = rest * rest;

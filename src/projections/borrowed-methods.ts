@@ -1,5 +1,6 @@
 // The methods that come from proj4. Each is tested against PROJ in both directions. proj4 has more, which are left out
-// because they disagree with PROJ, and it ignores some parameters of these, which are therefore checked here.
+// because they disagree with PROJ (Robinson), fail on points of their own map (van der Grinten, gnomonic) or iterate
+// without limit (Mollweide). It ignores some parameters of these, which are therefore checked here.
 import type { Ellipsoid } from "../core/crs.js";
 import { badParameters, type Mapping, type Method, type Parameters } from "./mapping.js";
 import { type Borrowing, throughProj4 } from "./through-proj4.js";
@@ -22,7 +23,6 @@ export const BORROWED_METHODS: Record<string, Method> = {
   sinu: borrowed({ name: "sinu" }, []),
   bonne: { parameters: ["lat_1"], create: bonne },
   eqc: borrowed({ name: "eqc", spherical: true }, ["lat_0", "lat_ts"]),
-  moll: borrowed({ name: "moll", spherical: true }, []),
   mill: borrowed({ name: "mill", spherical: true }, []),
   eck6: borrowed({ name: "eck6", spherical: true }, []),
   ortho: borrowed({ name: "ortho", local: true }, ["lat_0"]),

@@ -8,10 +8,14 @@ import { transverseMercator } from "./transverse-mercator.js";
 
 /** The published terms are a series in the longitude from the central meridian, so they have a reach, in degrees. */
 const REACH = 30;
+/** The inverse stops within this many degrees of arc: 0.0002 mm. */
+const TOLERANCE = 2e-12;
 /** Points go through the two kernels this many at a time, so that the input outlives a call that works in place. */
 const BLOCK = 256;
 const given = new Float64Array(2 * BLOCK);
 const work = new Float64Array(2 * BLOCK);
+const next = new Float64Array(2 * BLOCK);
+const settled = new Uint8Array(BLOCK);
 const trig = new Float64Array(2);
 
 /** The constants of eqs. 37 and 38. */
@@ -96,9 +100,6 @@ function addLift(lift: Lift, sign: number, positions: Float64Array, grid: Float6
   }
 }
 
-const next = new Float64Array(2 * BLOCK);
-const settled = new Uint8Array(BLOCK);
-
 /**
  * Eqs. 75 and 76, from the first guess in `work`. Their step overshoots by h0/ρ, and with that taken off one round is
  * enough inside a zone. Each point stops on its own, so its result does not depend on its neighbours.
@@ -112,7 +113,8 @@ function unlift(lift: Lift, plainInverse: Kernel, count: number): void {
     plainInverse(next, next, count);
     for (let at = 0; at < 2 * count; at += 2) {
       if (settled[at >> 1]) continue;
-      const cos = cosDeg(next[at + 1]);
+      sinCosDeg(next[at + 1], trig);
+      const cos = trig[1];
       const overshoot = ratio * (1 + e2 * (1.5 * cos * cos - 0.5));
       const back = overshoot / (1 + overshoot);
       const east = wrapDegrees(next[at] - work[at]);
@@ -120,9 +122,10 @@ function unlift(lift: Lift, plainInverse: Kernel, count: number): void {
       work[at] = foundLongitude(next[at] - back * east);
       work[at + 1] = next[at + 1] - back * north;
       const lambda = Math.abs(wrapDegrees(work[at] - lon0)) * RADIANS;
-      const left = (Math.abs(east * cos) + Math.abs(north)) * Math.abs(ratio) * lambda * (2 * e2 + lambda * lambda);
-      // In degrees: 0.0002 mm.
-      if (left > 2e-12) continue;
+      // The next step would be smaller than this one by about this factor.
+      const shrink = Math.abs(ratio) * lambda * (2 * e2 + lambda * lambda);
+      const left = (Math.abs(east * cos) + Math.abs(north)) * shrink;
+      if (left > TOLERANCE) continue;
       settled[at >> 1] = 1;
       open--;
     }

@@ -23,7 +23,7 @@ export function coneGrowth(cone: Cone, psi: number): number {
 
 /** Turns a longitude in degrees and an isometric latitude into x and y, in place. */
 export function unroll(cone: Cone, pairs: Float64Array, at: number): void {
-  const growth = coneGrowth(cone, pairs[at + 1]);
+  const growth = cone.slant * Math.expm1(cone.n * (cone.psi - pairs[at + 1]));
   sinCosDeg(0.5 * cone.n * pairs[at], trig);
   const chord = 2 * (cone.slant + growth) * trig[0];
   pairs[at] = chord * trig[1];

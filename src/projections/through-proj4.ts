@@ -28,6 +28,12 @@ export type Direction = (x: number, y: number) => Point;
 
 const FLAGS = ["hyperbolic", "guam"];
 const NOWHERE: Point = { x: Number.NaN, y: Number.NaN };
+const NUDGES: Point[] = [
+  { x: 0, y: 1 },
+  { x: 0, y: -1 },
+  { x: 1, y: 0 },
+  { x: -1, y: 0 },
+];
 /** How near proj4's own inverse must come for a point to count as coming back, in radians (64 m). */
 const RETURN = 1e-5;
 let library: typeof proj4 | undefined;
@@ -53,8 +59,13 @@ export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellip
       return !local || isNear(point, inverse(x, y));
     },
     (pairs, at) => {
-      const guess = inverse(pairs[at], pairs[at + 1]);
-      const point = solve(forward, { x: pairs[at], y: pairs[at + 1] }, guess);
+      const target = { x: pairs[at], y: pairs[at + 1] };
+      const guess = inverse(target.x, target.y);
+      let point = solve(forward, target, guess);
+      // On the very edge of a world map, rounding can defeat proj4's inverse, where a point a metre inside does not.
+      for (let i = 0; i < NUDGES.length && point === NOWHERE && !local; i++) {
+        point = solve(forward, target, inverse(target.x + NUDGES[i].x, target.y + NUDGES[i].y));
+      }
       pairs[at] = point.x * DEGREES;
       pairs[at + 1] = point.y * DEGREES;
       return !local || isNear(point, guess);
@@ -131,5 +142,10 @@ function solve(forward: Direction, target: Point, guess: Point): Point {
     x += (dx * (missX * yNorth - missY * xNorth)) / determinant;
     y += (dy * (missY * xEast - missX * yEast)) / determinant;
   }
-  return least < 1e-4 ? best : NOWHERE;
+  if (!(least < 1e-4)) return NOWHERE;
+  // An equal-area map that draws a pole as a line squeezes the last metres before it into nanometres.
+  if (Math.abs(best.y) < Math.PI / 2 - 1e-5) return best;
+  const pole = { x: best.x, y: (Math.sign(best.y) * Math.PI) / 2 };
+  const image = forward(pole.x, pole.y);
+  return Math.hypot(target.x - image.x, target.y - image.y) <= least + 5e-8 ? pole : best;
 }
