@@ -26,9 +26,9 @@ export const BORROWED_METHODS: Record<string, Method> = {
   mill: borrowed({ name: "mill", spherical: true }, []),
   eck6: borrowed({ name: "eck6", spherical: true }, []),
   ortho: borrowed({ name: "ortho", local: true }, ["lat_0"]),
-  cass: borrowed({ name: "cass", local: true }, ["lat_0", "hyperbolic"]),
+  cass: borrowed({ name: "cass", local: true, reach: 10 }, ["lat_0", "hyperbolic"]),
   poly: borrowed({ name: "poly", local: true, exact: polyconic }, ["lat_0"]),
-  labrd: borrowed({ name: "labrd", local: true }, ["lat_0", "k_0", "azi"]),
+  labrd: borrowed({ name: "labrd", local: true, reach: 10 }, ["lat_0", "k_0", "azi"]),
   krovak: { parameters: KROVAK, create: (given, ellipsoid) => krovak("krovak", given, ellipsoid) },
   mod_krovak: { parameters: KROVAK, create: (given, ellipsoid) => krovak("mod_krovak", given, ellipsoid) },
   nzmg: { parameters: ["lat_0"], create: newZealandMapGrid },
@@ -36,7 +36,7 @@ export const BORROWED_METHODS: Record<string, Method> = {
 
 /** EPSG method 9831, which PROJ spells `+proj=aeqd +guam`. */
 export function guam(parameters: Parameters, ellipsoid: Ellipsoid): Mapping {
-  return throughProj4({ name: "aeqd", local: true }, parameters, ellipsoid);
+  return throughProj4({ name: "aeqd", local: true, reach: 10 }, parameters, ellipsoid);
 }
 
 function borrowed(borrowing: Borrowing, parameters: string[]): Method {
@@ -65,7 +65,8 @@ function krovak(name: string, parameters: Parameters, ellipsoid: Ellipsoid): Map
   const { lon_0 = 24 + 5 / 6, lat_0 = 49.5, k_0 = 0.9999, x_0 = 0, y_0 = 0 } = parameters;
   requireFixed(name, parameters, { alpha: 30.28813975, lat_ts: 78.5 }, ellipsoid, BESSEL);
   const origin = { lon_0, lat_0, k_0, x_0: -x_0, y_0: -y_0 };
-  return throughProj4({ name, conformal: true, local: true }, origin, ellipsoid);
+  // The modified grid adds a polynomial, fitted to the old network, that is not conformal.
+  return throughProj4({ name, conformal: name === "krovak", local: true }, origin, ellipsoid);
 }
 
 function newZealandMapGrid(parameters: Parameters, ellipsoid: Ellipsoid): Mapping {

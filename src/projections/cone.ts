@@ -14,6 +14,8 @@ export interface Cone {
   slant: number;
 }
 
+/** An isometric latitude past this rounds to a pole. */
+const FARTHEST = 35;
 const trig = new Float64Array(2);
 
 /** How much the grid radius of the parallel at ψ exceeds `slant`. */
@@ -30,7 +32,7 @@ export function unroll(cone: Cone, pairs: Float64Array, at: number): void {
   pairs[at + 1] = chord * trig[0] - growth;
 }
 
-/** Undoes {@link unroll}. False in the wedge that the unrolled cone leaves empty. */
+/** Undoes {@link unroll}. False in the wedge that the unrolled cone leaves empty, and at the pole that it cannot show. */
 export function rollUp({ n, psi, slant }: Cone, pairs: Float64Array, at: number): boolean {
   const u = pairs[at] / slant;
   const v = pairs[at + 1] / slant;
@@ -39,5 +41,5 @@ export function rollUp({ n, psi, slant }: Cone, pairs: Float64Array, at: number)
   // Within a rounding (0.1 mm) of the apex, the longitude means nothing.
   pairs[at] = square * slant * slant < 1e-8 ? 0 : atan2Deg(u, 1 - v) / n;
   pairs[at + 1] = psi - logSquare / (2 * n);
-  return Math.abs(pairs[at]) <= 180 + EDGE_SLACK;
+  return Math.abs(pairs[at]) <= 180 + EDGE_SLACK && Math.sign(n) * pairs[at + 1] > -FARTHEST;
 }

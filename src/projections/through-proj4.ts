@@ -3,7 +3,7 @@ import type proj4 from "proj4";
 import type { Ellipsoid } from "../core/crs.js";
 import { createSurface, type Surface } from "../geodesy/surface.js";
 import { DEGREES, RADIANS } from "../geodesy/trig.js";
-import { badParameters, type Mapping, type Parameters, pointwise } from "./mapping.js";
+import { badParameters, EDGE_SLACK, type Mapping, type Parameters, pointwise } from "./mapping.js";
 import { numericalFactors } from "./tissot.js";
 
 /** How to use one of proj4's methods. */
@@ -14,6 +14,8 @@ export interface Borrowing {
   spherical?: boolean;
   /** Its formulas fold over far from the origin, so a point is mapped only if it comes back. */
   local?: boolean;
+  /** Its formulas are a series in the longitude from the central meridian, which serves up to this many degrees. */
+  reach?: number;
   /** Forward formulas to use in place of proj4's. */
   exact?: (parameters: Parameters, surface: Surface) => Direction;
 }
@@ -43,7 +45,7 @@ let library: typeof proj4 | undefined;
  * or answer for points off the map, so each is only a first guess, which must then solve the forward formulas.
  */
 export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellipsoid: Ellipsoid): Mapping {
-  const { name, conformal = false, spherical, local, exact } = borrowing;
+  const { name, conformal = false, spherical, local, reach = 180, exact } = borrowing;
   const surface = createSurface(ellipsoid);
   const theirs = directions(name, parameters, spherical ? { a: ellipsoid.a, f: 0 } : ellipsoid);
   const { inverse } = theirs;
@@ -52,6 +54,7 @@ export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellip
   const kernels = pointwise(
     parameters,
     (pairs, at) => {
+      if (Math.abs(pairs[at]) > reach) return false;
       const point = { x: pairs[at] * RADIANS, y: pairs[at + 1] * RADIANS };
       const { x, y } = forward(point.x, point.y);
       pairs[at] = x;
@@ -68,10 +71,11 @@ export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellip
       }
       pairs[at] = point.x * DEGREES;
       pairs[at + 1] = point.y * DEGREES;
-      return !local || isNear(point, guess);
+      return Math.abs(pairs[at]) <= reach + EDGE_SLACK && (!local || isNear(point, guess));
     },
   );
-  const domain = local ? "only the region about its origin" : "the points that its map of the world shows";
+  const region = reach < 180 ? `, at most ${reach}° from its central meridian` : "";
+  const domain = local ? `only the region about its origin${region}` : "the points that its map of the world shows";
   return { surface, conformal, domain, ...kernels, factors: numericalFactors(kernels, surface) };
 }
 
