@@ -25,7 +25,7 @@ const samples = new Float64Array(10);
 
 /**
  * The distortion of any projection at a point, from differences of its coordinates, good to 1e-9. Within 0.01° of a pole
- * it is that at 0.01° from it. Throws OUT_OF_DOMAIN as `forward` does.
+ * it is that at 0.01° from it. Throws OUT_OF_DOMAIN as `forward` does, and gives NaN where the map is not smooth.
  */
 export function tissot(projection: Projection, lon: number, lat: number): Indicatrix {
   projection.forward(lon, lat);

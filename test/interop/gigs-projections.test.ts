@@ -75,9 +75,9 @@ describe.skipIf(lacks("shared", "proj", "projinfo"))("the GIGS projection vector
 
   test.each(files)("%s passes at its own tolerances", (name) => {
     const text = readFileSync(join(FOLDER, name), "utf8").replace(/\\[^\n]*\n/g, " ");
-    let grid;
-    let tolerance;
-    let accepted;
+    let grid = null;
+    let tolerance = 0;
+    let accepted = [];
     let checked = 0;
     for (const line of text.split("\n")) {
       const [verb, ...words] = line.replace(/#.*/, "").trim().split(/\s+/);
