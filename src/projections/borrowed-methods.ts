@@ -2,9 +2,9 @@
 // because they disagree with PROJ (Robinson), fail on points of their own map (van der Grinten, gnomonic) or iterate
 // without limit (Mollweide). It ignores some parameters of these, which are therefore checked here.
 import type { Ellipsoid } from "../core/crs.js";
+import { equidistantConic, polarEqualArea, polyconic } from "./corrected-formulas.js";
 import { badParameters, type Mapping, type Method, type Parameters } from "./mapping.js";
 import { type Borrowing, throughProj4 } from "./through-proj4.js";
-import { equidistantConic, polyconic } from "./true-meridian.js";
 
 const CONIC = ["lat_0", "lat_1", "lat_2"];
 const KROVAK = ["lat_0", "k_0", "alpha", "lat_ts"];
@@ -17,7 +17,7 @@ export const BORROWED_METHODS: Record<string, Method> = {
     parameters: CONIC,
     create: (given, ellipsoid) => conic({ name: "eqdc", exact: equidistantConic }, given, ellipsoid),
   },
-  laea: borrowed({ name: "laea" }, ["lat_0"]),
+  laea: { parameters: ["lat_0"], create: azimuthalEqualArea },
   cea: borrowed({ name: "cea" }, ["lat_ts"]),
   eqearth: borrowed({ name: "eqearth" }, []),
   sinu: borrowed({ name: "sinu" }, []),
@@ -52,6 +52,11 @@ function conic(borrowing: Borrowing, parameters: Parameters, ellipsoid: Ellipsoi
   }
   // proj4 takes a parallel of 0 for none. The order of the two makes no difference, and this much is under 1 nm.
   return throughProj4(borrowing, { ...parameters, lat_1: lat_1 || 1e-15, lat_2: lat_2 || 1e-15 }, ellipsoid);
+}
+
+function azimuthalEqualArea(parameters: Parameters, ellipsoid: Ellipsoid): Mapping {
+  const exact = Math.abs(parameters.lat_0 ?? 0) === 90 ? polarEqualArea : undefined;
+  return throughProj4({ name: "laea", exact }, parameters, ellipsoid);
 }
 
 function bonne(parameters: Parameters, ellipsoid: Ellipsoid): Mapping {

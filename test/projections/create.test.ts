@@ -94,6 +94,13 @@ test.each(["aea lat_1=29 lat_2=45", "laea lat_0=52", "cea lat_ts=30", "eqearth",
   },
 );
 
+test.each([0, 0.3, 1, 10, 1000])("the polar equal-area is true to scale %d m from the pole", (metres) => {
+  const projection = project("laea lat_0=-90");
+  const { lon, lat } = projection.inverse(0.6 * metres, 0.8 * metres);
+  expect((((90 + lat) * Math.PI) / 180) * (GRS80.a / (1 - GRS80.f))).toBeCloseTo(metres, 5);
+  expect(projection.forward(lon, lat).x).toBeCloseTo(0.6 * metres, 6);
+});
+
 test("the modified Krovak gives the example of EPSG Guidance Note 7-2", () => {
   const projection = project("mod_krovak x_0=5000000 y_0=5000000", BESSEL);
   const { x, y } = projection.forward(16 + 50 / 60 + 59.179 / 3600, 50 + 12 / 60 + 32.442 / 3600);

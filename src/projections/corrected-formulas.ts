@@ -1,5 +1,6 @@
-// Two methods (Snyder 1987) that lay off the meridian arc at its true length. proj4's series for that arc stops short,
-// which puts its own formulas for them up to 5 mm out.
+// Forward formulas (Snyder 1987) for three methods of which proj4's own are millimetres out. Its series for the meridian
+// arc stops short, and its polar equal-area radius is a difference that cancels near the pole.
+import { eccentricitySquared } from "../geodesy/ellipsoid.js";
 import type { Surface } from "../geodesy/surface.js";
 import { DEGREES, sinDeg } from "../geodesy/trig.js";
 import type { Parameters } from "./mapping.js";
@@ -23,5 +24,21 @@ export function polyconic({ lat_0 = 0 }: Parameters, surface: Surface): Directio
     const half = (lambda * Math.sin(phi)) / 2;
     const chord = lambda * surface.parallelRadius(phi * DEGREES) * (half === 0 ? 1 : Math.sin(half) / half);
     return { x: chord * Math.cos(half), y: surface.meridianArc(phi * DEGREES) - arc0 + chord * Math.sin(half) };
+  };
+}
+
+/** The polar aspect of Lambert's azimuthal equal-area: a parallel becomes the circle with the area of its cap. */
+export function polarEqualArea({ lat_0 = 90 }: Parameters, { ellipsoid }: Surface): Direction {
+  const side = Math.sign(lat_0);
+  const e2 = eccentricitySquared(ellipsoid);
+  const e = Math.sqrt(e2);
+  return (lambda, phi) => {
+    const sin = side * Math.sin(phi);
+    const versine = 2 * Math.sin((Math.PI / 2 - side * phi) / 2) ** 2;
+    const ratio = versine / (1 - e2 * sin);
+    const cap =
+      (versine * (1 + e2 * sin)) / (1 - e2 * sin * sin) + (1 - e2) * (e === 0 ? ratio : Math.atanh(e * ratio) / e);
+    const radius = ellipsoid.a * Math.sqrt(cap);
+    return { x: radius * Math.sin(lambda), y: -side * radius * Math.cos(lambda) };
   };
 }
