@@ -66,7 +66,7 @@ export interface Vertical {
   name: string;
   id?: string;
   type: HeightType;
-  /** `size` is in metres. */
+  /** `size` is in metres upwards, so it is negative for a depth. */
   unit: Unit;
 }
 
