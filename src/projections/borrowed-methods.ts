@@ -27,7 +27,7 @@ export const BORROWED_METHODS: Record<string, Method> = {
   eck6: borrowed({ name: "eck6", spherical: true }, []),
   ortho: borrowed({ name: "ortho", local: true }, ["lat_0"]),
   cass: borrowed({ name: "cass", local: true, reach: 10 }, ["lat_0", "hyperbolic"]),
-  poly: borrowed({ name: "poly", local: true, exact: polyconic }, ["lat_0"]),
+  poly: borrowed({ name: "poly", local: true, reach: 60, exact: polyconic }, ["lat_0"]),
   labrd: borrowed({ name: "labrd", local: true, reach: 10 }, ["lat_0", "k_0", "azi"]),
   krovak: { parameters: KROVAK, create: (given, ellipsoid) => krovak("krovak", given, ellipsoid) },
   mod_krovak: { parameters: KROVAK, create: (given, ellipsoid) => krovak("mod_krovak", given, ellipsoid) },

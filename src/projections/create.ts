@@ -62,16 +62,17 @@ function checkedMethod({ method: name, parameters }: ProjectionSpec): Method {
       const known = [...COMMON, ...method.parameters].map((each) => `+${each}`).join(" ");
       throw badParameters(`+proj=${name} has no parameter +${key}. It takes ${known}.`);
     }
-    const need = unmetNeed(key, value);
+    const need = unmetNeed(name, key, value);
     if (need) throw badParameters(`+proj=${name} has +${key}=${value}, which must be ${need}.`);
   }
   return method;
 }
 
-function unmetNeed(key: string, value: number): string | undefined {
+function unmetNeed(method: string, key: string, value: number): string | undefined {
   // Krakiwsky's C is infinite for the transverse Mercator.
   if (!Number.isFinite(value) && !(key === "c" && Math.abs(value) === Infinity)) return "a number";
   if (key.startsWith("lat_") && Math.abs(value) > 90) return "between -90 and 90";
-  if (key === "k_0" && value <= 0) return "above 0";
+  // ESRI turns South Africa's grids to the west and south with a scale of −1.
+  if (key === "k_0" && (method === "tmerc" ? value === 0 : value <= 0)) return "above 0";
   return undefined;
 }

@@ -14,7 +14,7 @@ export interface Borrowing {
   spherical?: boolean;
   /** Its formulas fold over far from the origin, so a point is mapped only if it comes back. */
   local?: boolean;
-  /** Its formulas are a series in the longitude from the central meridian, which serves up to this many degrees. */
+  /** How many degrees from the central meridian its series or its iteration serves. */
   reach?: number;
   /** Forward formulas to use in place of proj4's. */
   exact?: (parameters: Parameters, surface: Surface) => Direction;

@@ -55,7 +55,8 @@ function factorsAt({ series, radius }: KruegerGrid, surface: Surface, dLon: numb
   re += 1;
   const north = sinChi * sinLambda;
   return {
-    scale: (radius * cosChi * Math.sqrt(coshSquared * (re * re + im * im))) / (surface.normalRadius(phi) * cosPhi),
-    convergence: atan2Deg(north * re - cosLambda * im, cosLambda * re + north * im),
+    scale:
+      (Math.abs(radius) * cosChi * Math.sqrt(coshSquared * (re * re + im * im))) / (surface.normalRadius(phi) * cosPhi),
+    convergence: atan2Deg(radius * (north * re - cosLambda * im), radius * (cosLambda * re + north * im)),
   };
 }

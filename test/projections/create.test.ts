@@ -41,6 +41,13 @@ test("a parameter at its neutral value is taken by any method", () => {
   expect(project("webmerc lat_0=0 k_0=1").forward(180, 0).x).toBeCloseTo(Math.PI * GRS80.a, 7);
 });
 
+test("a negative scale turns the transverse Mercator half round", () => {
+  const { x, y, scale, convergence } = project("tmerc lon_0=19").forward(20, -33);
+  const turned = project("tmerc lon_0=19 k_0=-1");
+  expect(turned.forward(20, -33)).toEqual({ x: -x, y: -y, scale, convergence: expect.closeTo(convergence + 180, 12) });
+  expect(apart(turned.inverse(-x, -y), 20, -33)).toBeLessThan(1e-8);
+});
+
 test("the spec's own ellipsoid wins", () => {
   const projection = createProjection({ method: "merc", parameters: {}, ellipsoid: { a: 180, f: 0 } }, GRS80);
   expect(projection.forward(1, 0).x).toBeCloseTo(Math.PI, 14);
