@@ -65,6 +65,8 @@ export type HeightType = "ellipsoidal" | "orthometric" | "normal";
 export interface Vertical {
   name: string;
   id?: string;
+  /** The registered name of its datum, which heights in feet and in metres share. Absent where it is not known. */
+  datum?: string;
   type: HeightType;
   /** `size` is in metres upwards, so it is negative for a depth. */
   unit: Unit;

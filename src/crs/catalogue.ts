@@ -88,7 +88,16 @@ function toDatum(line: string[]): DatumRecord {
 }
 
 function toVertical([code, , name, esriName, size, type, datumName, esriDatumName]: string[]): VerticalRecord {
-  return { code, kind: "V", name, esriName, unitSize: Number(size), type: type as HeightType, datumName, esriDatumName };
+  return {
+    code,
+    kind: "V",
+    name,
+    esriName,
+    unitSize: Number(size),
+    type: type as HeightType,
+    datumName,
+    esriDatumName,
+  };
 }
 
 function toCompound([code, , name, horizontal, vertical, area]: string[]): CompoundRecord {

@@ -48,7 +48,7 @@ export function sameShift(a: Frame | undefined, b: Frame | undefined): boolean {
 export function sameVertical(a: Vertical | undefined, b: Vertical | undefined): boolean {
   if (!a || !b) return a === b;
   if (a.type !== b.type || !near(a.unit.size, b.unit.size, "scale")) return false;
-  return a.type === "ellipsoidal" || (a.id && b.id ? a.id === b.id : nameKey(a.name) === nameKey(b.name));
+  return a.type === "ellipsoidal" || nameKey(a.datum ?? a.name) === nameKey(b.datum ?? b.name);
 }
 
 /** Whether x and y follow from latitude and longitude alike, whatever the frames. */
@@ -74,5 +74,7 @@ function near(a: number, b: number, quantity: Quantity): boolean {
 function comparable(projection: ProjectionSpec, figure: Ellipsoid): Values {
   const values = explicitParameters(projection);
   if (projection.method === "merc") return { ...values, lat_ts: 0, k_0: mercatorScale(values, figure) };
+  // This method's origin, when left out, is not at zero.
+  if (projection.method === "oblique_conic") return { lat_0: Infinity, lon_0: Infinity, ...values };
   return values.lat_1 > values.lat_2 ? { ...values, lat_1: values.lat_2, lat_2: values.lat_1 } : values;
 }

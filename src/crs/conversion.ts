@@ -14,6 +14,8 @@ export interface Conversion {
   code?: string;
   /** By name or EPSG code, in degrees and metres. */
   parameters: [name: string, value: number][];
+  /** The first letters of the directions that the definition gives its axes. Empty if it gives none. */
+  directions: string;
 }
 
 /** Methods that are the supported one on a sphere, and something else on an ellipsoid. */
@@ -61,7 +63,7 @@ function withDefaults(form: MethodForm, values: Values, method: string): Values 
   return filled;
 }
 
-/** The projection that a conversion stands for, and the axes that its method implies. Refuses what it can't place. */
+/** The projection that a conversion stands for, and where its axes point. Refuses what it can't place. */
 export function readConversion(conversion: Conversion, figure: Ellipsoid): { projection: ProjectionSpec; axes?: Axes } {
   const { method, code = "", parameters } = conversion;
   const forms = formsFor(conversion);
@@ -80,9 +82,15 @@ export function readConversion(conversion: Conversion, figure: Ellipsoid): { pro
     }
     const filled = withDefaults(form, values, method);
     const read = form.read ? form.read(filled) : filled;
-    if (read) return { projection: { method: form.proj, parameters: read }, axes: form.axes };
+    if (read) return { projection: { method: form.proj, parameters: read }, axes: axesOf(form, conversion) };
   }
   throw unsupported(`The projection method "${method}" is not supported with ${misfit}.`);
+}
+
+function axesOf(form: MethodForm, { directions }: Conversion): Axes | undefined {
+  // "Krovak" names both orientations, so its axes decide. A turned Mercator stays turned, whatever they are called.
+  if (form.proj === "krovak" && directions) return axesFrom(directions);
+  return axesFrom(directions) ?? form.axes;
 }
 
 /** Mercator's parameters with its scale given as a standard parallel, the only way that ESRI's WKT has. */
@@ -123,5 +131,7 @@ export function axesFrom(directions: string): Axes | undefined {
   // Round a pole, both axes run along meridians, and are the projection's easting and northing.
   if (["", "en", "ne", "nn", "ss"].includes(directions)) return undefined;
   if (/^([ew][ns]|[ns][ew])$/.test(directions)) return directions as Axes;
-  throw unsupported(`The axis directions "${directions}" are not supported. Each is one of east, north, west and south.`);
+  throw unsupported(
+    `The axis directions "${directions}" are not supported. Each is one of east, north, west and south.`,
+  );
 }

@@ -31,7 +31,9 @@ export function coordinateSystem(crs: Crs): CoordinateSystem {
   let system = systems.get(crs);
   if (!system) {
     const ellipsoid = crs.ellipsoid ?? GRS80;
-    system = crs.projection ? gridSystem(crs, ellipsoid, createProjection(crs.projection, ellipsoid)) : angularSystem(crs, ellipsoid);
+    system = crs.projection
+      ? gridSystem(crs, ellipsoid, createProjection(crs.projection, ellipsoid))
+      : angularSystem(crs, ellipsoid);
     systems.set(crs, system);
   }
   return system;
@@ -157,10 +159,14 @@ export function geodeticExtent(crs: Crs, [left, bottom, right, top]: Extent): Ex
   const system = coordinateSystem(crs);
   if (!system.projection) {
     const [[west, south], [east, north]] = [system.pointToGeodetic(left, bottom), system.pointToGeodetic(right, top)];
-    return (right - left) * crs.unit.size >= 360 ? [-180, south, 180, north] : [wrapDegrees(west), south, wrapDegrees(east), north];
+    return (right - left) * crs.unit.size >= 360
+      ? [-180, south, 180, north]
+      : [wrapDegrees(west), south, wrapDegrees(east), north];
   }
   const steps = Array.from({ length: EXTENT_STEPS + 1 }, (_, i) => i / EXTENT_STEPS);
-  const points = Float64Array.from(steps.flatMap((u) => steps.flatMap((v) => [left + u * (right - left), bottom + v * (top - bottom)])));
+  const points = Float64Array.from(
+    steps.flatMap((u) => steps.flatMap((v) => [left + u * (right - left), bottom + v * (top - bottom)])),
+  );
   if (system.toGeodetic(points, points, steps.length ** 2) === steps.length ** 2) system.pointToGeodetic(left, bottom);
   const lons = points.filter((value, i) => i % 2 === 0 && !Number.isNaN(value)).sort();
   const lats = points.filter((value, i) => i % 2 === 1 && !Number.isNaN(value)).sort();

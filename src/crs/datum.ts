@@ -38,7 +38,8 @@ export function withShift(crs: Crs, shift: Shift): Crs {
 export function onDatum(crs: Crs & { ellipsoid: Ellipsoid }, stated: StatedDatum): Crs {
   const meridian = crs.primeMeridian ?? 0;
   const record = resolve(stated, crs.ellipsoid, meridian);
-  if (!record) return withShift(NO_NAME.test(stated.name) ? crs : { ...crs, frame: { name: stated.name } }, stated.shift);
+  if (!record)
+    return withShift(NO_NAME.test(stated.name) ? crs : { ...crs, frame: { name: stated.name } }, stated.shift);
   if (!record.frameId) return withShift(crs, stated.shift);
   const datum = record.frameId === record.code ? record : knownDatum(record.frameId);
   const { primeMeridian, frame } = datumParts(datum);

@@ -28,7 +28,8 @@ function defines(record: HorizontalRecord, crs: Crs): boolean {
  * file may claim it wrongly. Among equals the one with the same name wins, and then a current one.
  */
 export function matchingRecord(crs: Crs, kind: "2D" | "3D" = "2D"): HorizontalRecord | undefined {
-  const fits = (record: HorizontalRecord): boolean => (record.kind === "P" || record.kind === kind) && defines(record, crs);
+  const fits = (record: HorizontalRecord): boolean =>
+    (record.kind === "P" || record.kind === kind) && defines(record, crs);
   const claimed = claimedRecord(crs.id);
   if (claimed && fits(claimed)) return claimed;
   if (!crs.frame?.id) return undefined;

@@ -82,6 +82,11 @@ function toPole(latitude: number): MethodForm["write"] {
   return ({ lat_0, ...rest }) => (lat_0 === latitude && rest.lat_ts * latitude > 0 ? rest : null);
 }
 
+/** A variant that PROJ marks with a flag. */
+function flagged(flag: string): Pick<MethodForm, "read" | "write"> {
+  return { read: (values) => ({ ...values, [flag]: 1 }), write: ({ [flag]: set, ...rest }) => (set ? rest : null) };
+}
+
 function world(proj: string, esri: string, ...aliases: string[]): MethodForm {
   return { proj, esri, aliases, slots: MERIDIAN };
 }
@@ -283,6 +288,8 @@ export const METHOD_FORMS: MethodForm[] = [
     slots: ORIGIN,
     fixed: [["Scale_Factor", 1]],
   },
+  { proj: "cass", epsg: [9833, "Hyperbolic Cassini-Soldner"], slots: ORIGIN, ...flagged("hyperbolic") },
+  { proj: "aeqd", epsg: [9831, "Guam Projection"], slots: ORIGIN, ...flagged("guam") },
   { proj: "poly", epsg: [9818, "American Polyconic"], esri: "Polyconic", slots: ORIGIN },
   {
     proj: "nzmg",
@@ -313,9 +320,9 @@ export const METHOD_FORMS: MethodForm[] = [
   },
   { ...world("eqearth", "Equal_Earth"), epsg: [1078, "Equal Earth"] },
   { proj: "bonne", esri: "Bonne", slots: [...MERIDIAN, PARALLEL] },
-  { proj: "gnom", esri: "Gnomonic", slots: CENTRE },
+  { proj: "ortho", epsg: [9840, "Orthographic"], slots: CENTRE },
   world("sinu", "Sinusoidal"),
   world("moll", "Mollweide"),
-  world("robin", "Robinson"),
+  world("mill", "Miller_Cylindrical"),
   world("eck6", "Eckert_VI"),
 ];

@@ -15,7 +15,8 @@ const MAX_LENGTH = 200_000;
  * Throws CRS_SYNTAX, CRS_UNKNOWN or CRS_UNSUPPORTED rather than pass over any part that bears on the coordinates.
  */
 export function parseCrs(text: string): Crs {
-  if (typeof text !== "string") throw badSyntax(`A CRS is named by text, such as "EPSG:25830", and this is ${typeof text}.`);
+  if (typeof text !== "string")
+    throw badSyntax(`A CRS is named by text, such as "EPSG:25830", and this is ${typeof text}.`);
   if (text.length > MAX_LENGTH) throw badSyntax(`A text of ${text.length} characters is too long to be a CRS.`);
   // Some programs pad a .prj with NULs. A byte-order mark counts as white space.
   const definition = text.replaceAll("\0", "").trim();

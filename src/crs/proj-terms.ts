@@ -60,7 +60,8 @@ export class ProjTerms {
     const text = this.text(key);
     if (text === undefined) return undefined;
     const found = [...choices].find(([name]) => name.toLowerCase() === text.toLowerCase());
-    if (!found) throw unsupported(`+${key}=${excerpt(text)} is not known. These are: ${[...choices.keys()].join(", ")}.`);
+    if (!found)
+      throw unsupported(`+${key}=${excerpt(text)} is not known. These are: ${[...choices.keys()].join(", ")}.`);
     return found[1];
   }
 }

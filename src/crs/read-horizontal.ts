@@ -24,7 +24,6 @@ export function readGeographic(node: WktNode): Crs {
   if (childOf(node, "DERIVINGCONVERSION")) {
     throw unsupported(`"${nameOf(node)}" is a derived CRS, such as a rotated pole, which is not supported.`);
   }
-  // GDAL 1 wrote "Lat" as NORTH and "Long" as EAST, in either order.
   if (axesFrom(directionsOf(node))) {
     throw unsupported(`"${nameOf(node)}" counts longitude west or latitude south, which is not supported.`);
   }
@@ -37,11 +36,11 @@ export function readProjected(node: WktNode): Crs {
   const base = readBase(baseNode);
   const unit = axisUnit(node, lengthUnitOf);
   if (!unit) throw badSyntax(`"${nameOf(node)}" has no UNIT for its coordinates.`);
-  const grid = readGrid(node, base, unit);
-  const directions = directionsOf(node);
-  const axes = directions ? axesFrom(directions) : grid.axes;
-  const { projection, ellipsoid } = grid;
-  return onDatum({ ...base, ...describe(node), ellipsoid, projection, unit, ...(axes && { axes }) }, readDatum(baseNode));
+  const { projection, ellipsoid, axes } = readGrid(node, base, unit);
+  return onDatum(
+    { ...base, ...describe(node), ellipsoid, projection, unit, ...(axes && { axes }) },
+    readDatum(baseNode),
+  );
 }
 
 /** What geographic and projected CRSs state alike: name, code, area of use, and a third axis. */
@@ -51,7 +50,9 @@ function describe(node: WktNode): Pick<Crs, "name" | "id" | "area" | "vertical">
   const area = box && ([1, 0, 3, 2].map((index) => numberOf(box, index)) as Extent);
   const third = childrenOf(node, "AXIS")[2];
   const esriThird = childOf(node, "LINUNIT");
-  const metres = esriThird ? numberOf(esriThird, 1) : third && (unitSizeOf(third) ?? unitSizeOf(childOf(node, "CONVERSION") && node) ?? 1);
+  const metres = esriThird
+    ? numberOf(esriThird, 1)
+    : third && (unitSizeOf(third) ?? unitSizeOf(childOf(node, "CONVERSION") && node) ?? 1);
   const vertical = metres ? { ...ELLIPSOIDAL_HEIGHT, unit: lengthUnit(metres) } : undefined;
   return { name: nameOf(node), ...(id && { id }), ...(area && { area }), ...(vertical && { vertical }) };
 }
@@ -60,7 +61,8 @@ function directionsOf(node: WktNode): string {
   const directions = childrenOf(node, "AXIS").map(({ values }) => String(values[1]).toLowerCase());
   // WKT1 says OTHER or UNKNOWN of the axes round a pole.
   if (directions.some((direction) => /^(other|unknown)$/.test(direction))) return "";
-  const letter = (direction: string): string => (/^(east|north|west|south)$/.test(direction) ? direction[0] : direction);
+  const letter = (direction: string): string =>
+    /^(east|north|west|south)$/.test(direction) ? direction[0] : direction;
   return directions.slice(0, 2).map(letter).join("");
 }
 
@@ -96,7 +98,9 @@ function readMeridian(node: WktNode, unit: Unit): number {
 }
 
 function extensionOf(node: WktNode, name: string): string | undefined {
-  return childrenOf(node, "EXTENSION").find((each) => nameOf(each) === name)?.values[1]?.toString();
+  return childrenOf(node, "EXTENSION")
+    .find((each) => nameOf(each) === name)
+    ?.values[1]?.toString();
 }
 
 function readDatum(node: WktNode): StatedDatum {
@@ -125,14 +129,14 @@ function readGrid(node: WktNode, base: Geodetic, unit: Unit): Pick<Geodetic, "pr
   if (projString) {
     const { projection, axes, ellipsoid = base.ellipsoid } = readProjString(projString);
     if (!projection) throw badSyntax(`"${nameOf(node)}" is projected, but its PROJ string is not.`);
-    return { projection, axes, ellipsoid };
+    return { projection, axes: axes ?? axesFrom(directionsOf(node)), ellipsoid };
   }
   // GeoTools repeats the semi-axes among the parameters, where they may be those of a sphere.
   const { semi_major: a, semi_minor: b } = Object.fromEntries(stated);
   const figure = a && b ? checkedEllipsoid({ a, f: (a - b) / a }) : base.ellipsoid;
   const parameters = a && b ? stated.filter(([name]) => !/^semi_m(aj|in)or$/.test(name)) : stated;
   const code = idOf(method)?.slice("EPSG:".length);
-  const grid = readConversion({ method: nameOf(method), code, parameters }, figure);
+  const grid = readConversion({ method: nameOf(method), code, parameters, directions: directionsOf(node) }, figure);
   const isWeb = WEB_MERCATOR.test(nameKey(nameOf(node))) || WEB_MERCATOR_CODES.test(idOf(node) ?? "");
   const onSphere = isWeb && grid.projection.method === "merc" && node.keyword === "PROJCS";
   return { ...grid, ellipsoid: onSphere ? { a: figure.a, f: 0 } : figure };

@@ -97,7 +97,11 @@ function readShift(terms: ProjTerms): Shift {
 }
 
 function readUnit(terms: ProjTerms, nameKey: string, sizeKey: string): Unit | undefined {
-  const ratio = (text: string): number => text.split("/").map(decimal).reduce((top, bottom) => top / bottom);
+  const ratio = (text: string): number =>
+    text
+      .split("/")
+      .map(decimal)
+      .reduce((top, bottom) => top / bottom);
   const named = terms.choice(nameKey, PROJ_UNITS);
   const size = terms.number(sizeKey, ratio) ?? named;
   if (size === undefined) return undefined;
@@ -110,12 +114,15 @@ function readVertical(terms: ProjTerms): Vertical | undefined {
   const unit = readUnit(terms, "vunits", "vto_meter");
   const geoid = terms.text("geoidgrids");
   if (geoid !== undefined && !/egm96/i.test(geoid)) {
-    throw unsupported(`+geoidgrids=${geoid} is not read from a PROJ string. Leave it out, and pass the file as --geoid.`);
+    throw unsupported(
+      `+geoidgrids=${geoid} is not read from a PROJ string. Leave it out, and pass the file as --geoid.`,
+    );
   }
   const code = terms.text("vertical")?.toUpperCase() ?? (geoid && EGM96_HEIGHT);
   if (!code) return unit && { ...ELLIPSOIDAL_HEIGHT, unit };
   const vertical = registeredVertical(code);
-  return !unit || unit.size === vertical.unit.size ? vertical : { name: vertical.name, type: vertical.type, unit };
+  const { id: _inItsOwnUnit, ...rest } = vertical;
+  return !unit || unit.size === vertical.unit.size ? vertical : { ...rest, unit };
 }
 
 function readAxes(terms: ProjTerms): Crs["axes"] {
@@ -128,7 +135,8 @@ function readGeographic(terms: ProjTerms): Pick<Crs, "unit"> {
   if (readAxes(terms)) throw unsupported("Longitude and latitude that count west or south are not supported.");
   // Many published strings carry this, and PROJ gives degrees all the same.
   const unit = terms.text("units");
-  if (unit !== undefined && !/^(m|deg(rees?)?)$/.test(unit)) throw unsupported(`+proj=longlat can't have +units=${unit}.`);
+  if (unit !== undefined && !/^(m|deg(rees?)?)$/.test(unit))
+    throw unsupported(`+proj=longlat can't have +units=${unit}.`);
   const [other] = terms.remaining;
   if (other) throw unsupported(`+proj=longlat has no parameter +${other}.`);
   return { unit: DEGREE };

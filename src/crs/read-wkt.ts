@@ -16,7 +16,18 @@ const PROJECTED = ["PROJCS", "PROJCRS", "PROJECTEDCRS"];
 const VERTICAL = ["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
 const COMPOUND = ["COMPD_CS", "COMPOUNDCRS", "HVCOORDSYS"];
 const LOCAL = ["LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"];
-const ANY_CRS = [...GEOGRAPHIC, ...PROJECTED, ...VERTICAL, ...COMPOUND, ...LOCAL, "BOUNDCRS", "GEOCCS", "TIMECRS", "PARAMETRICCRS", "DERIVEDPROJCRS"];
+const ANY_CRS = [
+  ...GEOGRAPHIC,
+  ...PROJECTED,
+  ...VERTICAL,
+  ...COMPOUND,
+  ...LOCAL,
+  "BOUNDCRS",
+  "GEOCCS",
+  "TIMECRS",
+  "PARAMETRICCRS",
+  "DERIVEDPROJCRS",
+];
 /** WKT1's type of vertical datum for heights above the ellipsoid. */
 const ELLIPSOIDAL_DATUM = 2002;
 const HELMERT_PARAMETERS = [
@@ -46,7 +57,9 @@ function readCrs(node: WktNode): Crs {
   if (keyword === "GEOCCS") throw geocentric(name);
   if (VERTICAL.includes(keyword)) throw verticalOnly(name);
   if (LOCAL.includes(keyword)) {
-    throw unsupported(`${name} is a local CRS, with no tie to the Earth. Pass --from with the CRS that the data is in.`);
+    throw unsupported(
+      `${name} is a local CRS, with no tie to the Earth. Pass --from with the CRS that the data is in.`,
+    );
   }
   throw unsupported(`${keyword} is not a kind of CRS that is supported: geographic, projected, compound or bound.`);
 }
@@ -57,10 +70,17 @@ function readCompound(node: WktNode): Crs {
   // A vertical CRS is bound only to name its geoid model, which doesn't change what its heights are.
   const heights = second.keyword === "BOUNDCRS" ? boundPart(second, "SOURCECRS") : second;
   if (third || !VERTICAL.includes(heights.keyword)) {
-    throw unsupported(`The compound CRS "${nameOf(node)}" has a ${(third ?? heights).keyword}, where only heights can be.`);
+    throw unsupported(
+      `The compound CRS "${nameOf(node)}" has a ${(third ?? heights).keyword}, where only heights can be.`,
+    );
   }
   const horizontal = identified(readCrs(first));
-  return { ...horizontal, name: nameOf(node), vertical: readVertical(heights), ...(!horizontal.id && { id: idOf(node) }) };
+  return {
+    ...horizontal,
+    name: nameOf(node),
+    vertical: readVertical(heights),
+    ...(!horizontal.id && { id: idOf(node) }),
+  };
 }
 
 function readVertical(node: WktNode): Vertical {
@@ -74,7 +94,8 @@ function readVertical(node: WktNode): Vertical {
       throw unsupported(`The vertical CRS "${nameOf(node)}" is not supported with ${nameOf(parameter)} = ${value}.`);
     }
   }
-  if (childOf(node, "DERIVINGCONVERSION")) throw unsupported(`The derived vertical CRS "${nameOf(node)}" is not supported.`);
+  if (childOf(node, "DERIVINGCONVERSION"))
+    throw unsupported(`The derived vertical CRS "${nameOf(node)}" is not supported.`);
   const unit = { name, size: sign * size };
   const datum = childOf(node, "VERT_DATUM", "VDATUM", "VERTICALDATUM", "VRF", "ENSEMBLE");
   const aboveEllipsoid = datum?.values[1] === ELLIPSOIDAL_DATUM || /^ellipsoid/i.test(nameOf(datum));
@@ -85,7 +106,7 @@ function readVertical(node: WktNode): Vertical {
   const match = records.find(({ unitSize }) => Math.abs(unitSize / unit.size - 1) < 1e-9);
   if (match) return verticalOfRecord(match);
   const type: HeightType = records[0]?.type ?? (/normal height/i.test(nameOf(axis)) ? "normal" : "orthometric");
-  return { name: nameOf(node), type, unit };
+  return { name: nameOf(node), ...(records[0] && { datum: records[0].datumName }), type, unit };
 }
 
 function boundPart(node: WktNode, keyword: string): WktNode {
@@ -97,7 +118,9 @@ function readBound(node: WktNode): Crs {
   const target = boundPart(node, "TARGETCRS");
   const datum = childOf(target, "DATUM", "ENSEMBLE");
   if (idOf(datum) !== WGS84_FRAME.id && !/^(worldgeodeticsystem1984|wgs(19)?84)$/.test(nameKey(nameOf(datum)))) {
-    throw unsupported(`The CRS is bound to "${nameOf(target)}", and only a shift to WGS 84 is supported. Give its source CRS alone.`);
+    throw unsupported(
+      `The CRS is bound to "${nameOf(target)}", and only a shift to WGS 84 is supported. Give its source CRS alone.`,
+    );
   }
   return withShift(source, readShift(requiredChild(node, "ABRIDGEDTRANSFORMATION")));
 }

@@ -9,7 +9,7 @@ import {
   type HorizontalRecord,
   type VerticalRecord,
 } from "./catalogue.js";
-import { axesFrom, readConversion } from "./conversion.js";
+import { readConversion } from "./conversion.js";
 import { onTrueEllipsoid } from "./figures.js";
 import { geocentric, unsupported, verticalOnly } from "./refusals.js";
 import { angleUnit, lengthUnit, METRE } from "./units.js";
@@ -29,7 +29,8 @@ export function registeredCrs(code: string): Crs {
 export function registeredVertical(code: string): Vertical {
   const record = findCrs(code);
   if (!record) throw unknownCode(code);
-  if (record.kind !== "V") throw unsupported(`${code} (${record.name}) is given for the heights, but is not a vertical CRS.`);
+  if (record.kind !== "V")
+    throw unsupported(`${code} (${record.name}) is given for the heights, but is not a vertical CRS.`);
   return verticalOfRecord(record);
 }
 
@@ -41,8 +42,8 @@ export function withVertical(crs: Crs, vertical: Vertical): Crs {
   return { ...joined, id: findCompound(id, vertical.id)?.code ?? `${id}+${vertical.id}` };
 }
 
-export function verticalOfRecord({ code, name, type, unitSize }: VerticalRecord): Vertical {
-  return { name, id: code, type, unit: lengthUnit(unitSize) };
+export function verticalOfRecord({ code, name, datumName, type, unitSize }: VerticalRecord): Vertical {
+  return { name, id: code, datum: datumName, type, unit: lengthUnit(unitSize) };
 }
 
 /** What a datum gives a CRS. */
@@ -63,7 +64,7 @@ export function knownDatum(code: string): DatumRecord {
 }
 
 export function crsOfRecord(record: HorizontalRecord): Crs {
-  const { code, kind, name, area, unitSize, parameters } = record;
+  const { code, kind, name, area, unitSize, parameters, directions } = record;
   if (kind === "XYZ") throw geocentric(`${code} (${name})`);
   const datum = knownDatum(record.datum);
   const common = { name, id: code, ...datumParts(datum), ...(area && { area }) };
@@ -74,8 +75,7 @@ export function crsOfRecord(record: HorizontalRecord): Crs {
   const methodName = findMethodName(record.method);
   const method = methodName ? { method: methodName, code: record.method } : { method: record.method };
   try {
-    const { projection, axes: implied } = readConversion({ ...method, parameters }, ellipsoid);
-    const axes = record.directions ? axesFrom(record.directions) : implied;
+    const { projection, axes } = readConversion({ ...method, parameters, directions }, ellipsoid);
     const grid = { ...common, ellipsoid, projection, unit: lengthUnit(unitSize), ...(axes && { axes }) };
     return onTrueEllipsoid(grid, datum.ellipsoid);
   } catch (caught) {
@@ -86,6 +86,8 @@ export function crsOfRecord(record: HorizontalRecord): Crs {
 
 function unknownCode(code: string): GroundgridError {
   const other = code.startsWith("EPSG:") ? code.replace("EPSG", "ESRI") : code.replace("ESRI", "EPSG");
-  const hint = findCrs(other) ? `Did you mean ${other}?` : "Check the code, or give the definition as WKT or a PROJ string.";
+  const hint = findCrs(other)
+    ? `Did you mean ${other}?`
+    : "Check the code, or give the definition as WKT or a PROJ string.";
   return new GroundgridError("CRS_UNKNOWN", `${code} is not in the catalogue of EPSG and ESRI systems. ${hint}`);
 }

@@ -12,7 +12,8 @@ export function quote(text: string): string {
 
 /** `KEYWORD[part,…]`, leaving out the parts that are absent. Numbers get 15 digits, which hides the noise of a change of unit. */
 export function element(keyword: string, ...parts: Part[]): string {
-  const text = (part: Part): Part => (typeof part === "number" ? String(Number(part.toPrecision(15))).toUpperCase() : part);
+  const text = (part: Part): Part =>
+    typeof part === "number" ? String(Number(part.toPrecision(15))).toUpperCase() : part;
   return `${keyword}[${parts.map(text).filter(Boolean).join(",")}]`;
 }
 

@@ -86,7 +86,9 @@ export function nameOf(node: WktNode | undefined): string {
 export function numberOf(node: WktNode, index: number): number {
   const value = node.values[index];
   if (typeof value === "number") return value;
-  throw badSyntax(`${node.keyword}["${nameOf(node)}"] has ${value === undefined ? "nothing" : `"${value}"`} where a number should be.`);
+  throw badSyntax(
+    `${node.keyword}["${nameOf(node)}"] has ${value === undefined ? "nothing" : `"${value}"`} where a number should be.`,
+  );
 }
 
 /** A node's registered code, such as "EPSG:4326". */

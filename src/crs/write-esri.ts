@@ -37,7 +37,10 @@ export function toEsriWkt(crs: Crs): string {
 
 /** ESRI's names are words joined by underscores. */
 function joined(name: string): string {
-  return name.split(/[^\p{L}\p{N}+.-]+/u).filter(Boolean).join("_");
+  return name
+    .split(/[^\p{L}\p{N}+.-]+/u)
+    .filter(Boolean)
+    .join("_");
 }
 
 /** ESRI writes every number with a decimal point. */
@@ -58,7 +61,11 @@ function datumOf(crs: Crs): { baseName: string; text: string } {
   const record = raised.find(({ ellipsoid }) => sameEllipsoid(ellipsoid, figure)) ?? datumRecordOf(crs);
   const name = record?.esriName || `D_${joined(record?.name ?? frame?.name ?? "unknown").replace(/^D_/, "")}`;
   const figureName = record && sameEllipsoid(record.ellipsoid, figure) ? record.esriEllipsoidName : "";
-  const spheroid = [quote(figureName || joined(figure.name ?? "unknown")), real(figure.a), real(inverseFlattening(figure))];
+  const spheroid = [
+    quote(figureName || joined(figure.name ?? "unknown")),
+    real(figure.a),
+    real(inverseFlattening(figure)),
+  ];
   // ESRI's dialect has no TOWGS84, but GDAL reads one. It is left out where the datum's name says as much.
   const shift = frame?.toWgs84 && (!frame.id || frame.toWgs84.some(Boolean)) && element("TOWGS84", ...frame.toWgs84);
   const grids = frame?.grids && element("EXTENSION", quote("PROJ4_GRIDS"), quote(frame.grids.join(",")));
@@ -71,7 +78,9 @@ function datumOf(crs: Crs): { baseName: string; text: string } {
 function projected(crs: Crs, base: string, record: HorizontalRecord | undefined): string {
   const written = writtenForm(crs, "esri");
   if (!written) {
-    throw unsupported(`A .prj has no way to say this ${crs.projection?.method} projection. Write it as WKT2 or a PROJ string.`);
+    throw unsupported(
+      `A .prj has no way to say this ${crs.projection?.method} projection. Write it as WKT2 or a PROJ string.`,
+    );
   }
   const { form, values } = written;
   const inUnits = (slot: string): number => {
@@ -96,7 +105,9 @@ function heights(vertical: Vertical, datum: { baseName: string; text: string }):
   return element(
     "VERTCS",
     quote(ellipsoidal ? datum.baseName.replace(/^GCS_/, "") : record?.esriName || joined(vertical.name)),
-    ellipsoidal ? datum.text : element("VDATUM", quote(record?.esriDatumName || joined(record?.datumName ?? vertical.name))),
+    ellipsoidal
+      ? datum.text
+      : element("VDATUM", quote(record?.esriDatumName || joined(vertical.datum ?? vertical.name))),
     element("PARAMETER", quote("Vertical_Shift"), real(0)),
     element("PARAMETER", quote("Direction"), real(Math.sign(vertical.unit.size))),
     unitElement(vertical.unit, 1),

@@ -44,7 +44,9 @@ export function projDatumOf({ frame, projection }: Crs): string | undefined {
 function ellipsoidTerms(ellipsoid: Ellipsoid): string[] {
   const name = [...PROJ_ELLIPSOIDS].find(([, each]) => sameEllipsoid(each, ellipsoid, 1e-7))?.[0];
   if (name) return [`ellps=${name}`];
-  return ellipsoid.f === 0 ? [`R=${ellipsoid.a}`] : [`a=${ellipsoid.a}`, `rf=${Number((1 / ellipsoid.f).toPrecision(15))}`];
+  return ellipsoid.f === 0
+    ? [`R=${ellipsoid.a}`]
+    : [`a=${ellipsoid.a}`, `rf=${Number((1 / ellipsoid.f).toPrecision(15))}`];
 }
 
 function unitTerm({ size }: Unit, prefix: string): string {

@@ -49,32 +49,53 @@ function horizontal(crs: Crs): string {
   const figure = figureOf(crs);
   const ellipsoid = [quote(figure.name ?? UNNAMED), figure.a, inverseFlattening(figure), lengthElement(METRE)];
   const geodetic = [
-    element("DATUM", quote(datum?.name ?? crs.frame?.name ?? UNNAMED), element("ELLIPSOID", ...ellipsoid), !projection?.ellipsoid && idElement(datum?.code)),
+    element(
+      "DATUM",
+      quote(datum?.name ?? crs.frame?.name ?? UNNAMED),
+      element("ELLIPSOID", ...ellipsoid),
+      !projection?.ellipsoid && idElement(datum?.code),
+    ),
     element("PRIMEM", quote(meridianName(primeMeridian) ?? UNNAMED), primeMeridian, angleElement(DEGREE)),
   ];
   // A registered code stands for its own axis order too, and EPSG's geographic CRSs have latitude first.
   const plane = projection
     ? [...(record?.directions === "ne" ? "ne" : (crs.axes ?? "en"))].map((letter) => DIRECTIONS[letter])
-    : [["latitude", "north"], ["longitude", "east"]];
+    : [
+        ["latitude", "north"],
+        ["longitude", "east"],
+      ];
   const axes = [
-    ...plane.map(([name, direction]) => element("AXIS", quote(name), direction, projection ? lengthElement(unit) : angleElement(unit))),
+    ...plane.map(([name, direction]) =>
+      element("AXIS", quote(name), direction, projection ? lengthElement(unit) : angleElement(unit)),
+    ),
     ...(height ? [element("AXIS", quote("ellipsoidal height (h)"), "up", lengthElement(height.unit))] : []),
   ];
-  const usage = area && element("USAGE", element("SCOPE", quote(UNNAMED)), element("BBOX", area[1], area[0], area[3], area[2]));
+  const usage =
+    area && element("USAGE", element("SCOPE", quote(UNNAMED)), element("BBOX", area[1], area[0], area[3], area[2]));
   const name = quote(record?.name ?? titleOf(crs));
-  const tail = [element("CS", projection ? "Cartesian" : "ellipsoidal", axes.length), ...axes, usage, idElement(record?.code)];
+  const tail = [
+    element("CS", projection ? "Cartesian" : "ellipsoidal", axes.length),
+    ...axes,
+    usage,
+    idElement(record?.code),
+  ];
   if (!projection) return element("GEOGCRS", name, ...geodetic, ...tail);
   const base = element("BASEGEOGCRS", quote(crs.frame?.name ?? UNNAMED), ...geodetic);
   return element("PROJCRS", name, base, element("CONVERSION", quote(UNNAMED), ...conversion(crs, projection)), ...tail);
 }
 
 function parameter(name: string, role: string, value: number, code?: number): string {
-  const units = { angle: angleElement(DEGREE), length: lengthElement(METRE), scale: element("SCALEUNIT", quote("unity"), 1) };
+  const units = {
+    angle: angleElement(DEGREE),
+    length: lengthElement(METRE),
+    scale: element("SCALEUNIT", quote("unity"), 1),
+  };
   return element("PARAMETER", quote(name), value, units[quantityOf(role)], idElement(code));
 }
 
 function conversion(crs: Crs, { method, parameters }: ProjectionSpec): string[] {
-  const written = writtenForm(crs, "epsg") ?? writtenForm({ ...crs, axes: undefined }, "epsg") ?? writtenForm(crs, "esri");
+  const written =
+    writtenForm(crs, "epsg") ?? writtenForm({ ...crs, axes: undefined }, "epsg") ?? writtenForm(crs, "esri");
   if (!written) {
     const entries = Object.entries(parameters);
     const flags = entries.filter(([key, value]) => isFlag(key) && value === 1).map(([key]) => key);
@@ -99,7 +120,7 @@ function heights(vertical: Vertical): string {
   return element(
     "VERTCRS",
     quote(vertical.name),
-    element("VDATUM", quote(record?.datumName ?? vertical.name)),
+    element("VDATUM", quote(vertical.datum ?? vertical.name)),
     element("CS", "vertical", 1),
     element("AXIS", ...axis, lengthElement(vertical.unit)),
     idElement(record?.code),
@@ -111,7 +132,12 @@ function bound(source: string, { toWgs84 = [], grids }: Frame): string {
   const shift = grids
     ? [
         element("METHOD", quote("NTv2"), idElement(9615)),
-        element("PARAMETERFILE", quote("Latitude and longitude difference file"), quote(grids.join(",")), idElement(8656)),
+        element(
+          "PARAMETERFILE",
+          quote("Latitude and longitude difference file"),
+          quote(grids.join(",")),
+          idElement(8656),
+        ),
       ]
     : [
         element("METHOD", quote("Position Vector transformation (geog2D domain)"), idElement(9606)),
