@@ -95,7 +95,7 @@ export class RingMeter {
       const sin2 = middle * middle;
       const cos2 = 1 - sin2;
       // −s″Δλ²/s, from d²φ/dλ² of a geodesic.
-      const bend = (1 + secondE2 * cos2) * cos2 * dLon * dLon + 3 * (1 + e2 * cos2 * (1 + e2 * sin2)) * dLat * dLat;
+      const bend = (1 + secondE2 * cos2) * cos2 * dLon * dLon + (3 + e2 * cos2 * (1 + e2 * sin2)) * dLat * dLat;
       const s = middle + middle * bend * ((Math.PI / 180) ** 2 / 12);
       const spread = s * (sine - sineBefore) * (sine - sineBefore);
       area += dLon * (S0 - zoneSeries(S, s) - spread * (S[1] * (6 / 24) + S[2] * (20 / 24) * sin2));

@@ -15,9 +15,10 @@ export interface Tolerance {
 const TERM = /^(\d+\.?\d*|\.\d+)\s*(m2|m²|%|sd|sqrt)?$/i;
 
 /** Reads a sum such as "3sd", "2%" or "0.5+0.4sqrt". A bare number is square metres. */
-export function parseTolerance(text: string | number): Tolerance {
+export function parseTolerance(given: string | number | undefined, hasDeviation: boolean): Tolerance {
+  const text = String(given ?? (hasDeviation ? "3sd" : "1%"));
   const tolerance: Tolerance = { m2: 0, "%": 0, sd: 0, sqrt: 0 };
-  for (const term of String(text).split("+")) {
+  for (const term of text.split("+")) {
     const match = TERM.exec(term.trim());
     if (!match) {
       throw new GroundgridError(
@@ -28,11 +29,36 @@ export function parseTolerance(text: string | number): Tolerance {
     }
     tolerance[(match[2] ?? "m2").toLowerCase().replace("²", "2") as keyof Tolerance] += Number(match[1]);
   }
+  if (tolerance.sd > 0 && !hasDeviation) {
+    throw new GroundgridError("BAD_OPTION", "A tolerance in standard deviations needs --sigma.");
+  }
   return tolerance;
+}
+
+/** Such as "0.5 m2 + 3 sd". */
+export function describeTolerance(tolerance: Tolerance): string {
+  const terms = Object.entries(tolerance).filter(([, size]) => size > 0);
+  return terms.map(([name, size]) => (name === "%" ? `${size}%` : `${size} ${name}`)).join(" + ") || "0 m2";
 }
 
 /** The largest difference allowed. All are square metres. */
 export function allowedDifference(tolerance: Tolerance, registered: number, sd: number): number {
   const fromSize = (tolerance["%"] / 100) * registered + tolerance.sqrt * Math.sqrt(registered);
-  return tolerance.m2 + fromSize + (tolerance.sd > 0 ? tolerance.sd * sd : 0);
+  return tolerance.m2 + fromSize + tolerance.sd * sd;
+}
+
+/**
+ * Compares a recomputed area with the registered one, all in square metres. `sd` is the recomputed area's standard
+ * deviation, and `tolerance` is as `--tolerance` takes it.
+ */
+export function auditArea(
+  area: number,
+  registered: number,
+  { sd, tolerance }: { sd?: number; tolerance?: string | number } = {},
+): { difference: number; allowed: number; ok: boolean } {
+  if (![area, registered, sd ?? 0].every((value) => Number.isFinite(value) && value >= 0)) {
+    throw new GroundgridError("BAD_OPTION", "Areas and their standard deviation are numbers, 0 or more.");
+  }
+  const allowed = allowedDifference(parseTolerance(tolerance, sd !== undefined), registered, sd ?? 0);
+  return { difference: area - registered, allowed, ok: Math.abs(area - registered) <= allowed };
 }

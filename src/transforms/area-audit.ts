@@ -1,7 +1,7 @@
 import { type Batch, Role } from "../core/batch.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
-import { allowedDifference, parseTolerance, type Tolerance } from "../reductions/area-tolerance.js";
+import { allowedDifference, describeTolerance, parseTolerance, type Tolerance } from "../reductions/area-tolerance.js";
 import { AREA_UNITS, type AreaUnit, parseAreaUnit } from "../reductions/area-units.js";
 import type { HeightOptions } from "./height-options.js";
 import { numberIn, requireField } from "./number-field.js";
@@ -58,12 +58,9 @@ export function planAudit(options: AuditOptions & HeightOptions, layer: Layer): 
   if (surface === "grid" && !layer.crs.projection) {
     refuse(`A register of grid areas needs its grid, and ${layer.crs.name} is none. Pass --to.`);
   }
-  const given = options.tolerance ?? (sigma === undefined ? "1%" : "3sd");
-  const tolerance = parseTolerance(given);
-  if (tolerance.sd > 0 && sigma === undefined) refuse("A tolerance in standard deviations needs --sigma.");
+  const tolerance = parseTolerance(options.tolerance, sigma !== undefined);
   const unit = parseAreaUnit(registeredUnit ?? "m2");
-  const within = Number.isNaN(Number(given)) ? given : `${given} m2`;
-  const description = `${SURFACE_FIELDS[surface]} against field "${field}" in ${unit}, within ${within}`;
+  const description = `${SURFACE_FIELDS[surface]} against field "${field}" in ${unit}, within ${describeTolerance(tolerance)}`;
   return { field, unit, surface, tolerance, description };
 }
 

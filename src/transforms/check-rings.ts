@@ -78,7 +78,7 @@ export class RingChecker {
     const ring = ringName(batch, feature, origin[finding.edge]);
     if (finding.times > 1) return `${capital(ring)} overlaps itself or another polygon at ${place}`;
     if (ring.startsWith("hole")) return `${capital(ring)} lies outside its shell, or inside another hole, at ${place}`;
-    return `${capital(ring)} crosses itself or one of its holes, near ${place}`;
+    return `${capital(ring)} crosses itself or one of its holes at ${place}`;
   }
 
   /** turf finds the point. It compares every edge with every other, so it is given just these two. */

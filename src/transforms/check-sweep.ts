@@ -55,9 +55,16 @@ export function sweepRings(xy: Float64Array, next: Int32Array, count: number): F
 
   const line = new OrderedSet(count, above);
   let overlap: Finding | null = null;
+  // A wrong count is most often the work of a crossing further on, which is the better place to name.
+  let cover: Finding | null = null;
+  let isAtJunction = false;
+  const isWrong = (edge: number): boolean => coverAbove[edge] < 0 || coverAbove[edge] > 1;
   for (let at = 0; at < count; ) {
     const place = order[at];
-    const leaving = line.open(place).filter((edge) => compare(finish[edge], place) > 0);
+    const arriving = line.open(place);
+    let wrong = cover ? arriving.find(isWrong) : undefined;
+    let wrongTimes = wrong === undefined ? 0 : coverAbove[wrong];
+    const leaving = arriving.filter((edge) => compare(finish[edge], place) > 0);
     for (; at < count && compare(order[at], place) === 0; at++) {
       const vertex = order[at];
       if (start[vertex] === vertex) leaving.push(vertex);
@@ -71,9 +78,17 @@ export function sweepRings(xy: Float64Array, next: Int32Array, count: number): F
       const edge = leaving[rank];
       times += start[edge] === edge ? 1 : -1;
       coverAbove[edge] = times;
-      if (rank + 1 < leaving.length && bySlope(edge, leaving[rank + 1]) === 0)
+      if (rank + 1 < leaving.length && bySlope(edge, leaving[rank + 1]) === 0) {
         overlap ??= { kind: "overlap", vertex: place };
-      else if (times < 0 || times > 1) return { kind: "cover", edge, vertex: place, times };
+      } else if (isWrong(edge)) {
+        wrong = edge;
+        wrongTimes = times;
+      }
+    }
+    const isJunction = arriving.length + leaving.length > 2;
+    if (wrong !== undefined && (!cover || (isJunction && !isAtJunction))) {
+      cover = { kind: "cover", edge: wrong, vertex: place, times: wrongTimes };
+      isAtJunction = isJunction;
     }
     const lowest = leaving[0] ?? over;
     const highest = leaving.at(-1) ?? -1;
@@ -81,5 +96,5 @@ export function sweepRings(xy: Float64Array, next: Int32Array, count: number): F
     if (cross(highest, over)) return { kind: "crossing", edge: highest, other: over };
     line.close(leaving);
   }
-  return overlap;
+  return cover ?? overlap;
 }

@@ -5,8 +5,8 @@ import type { Warn } from "../core/warnings.js";
 import { coordinateSystem } from "../crs/coordinate-system.js";
 import { VertexMean } from "../reductions/height-mean.js";
 import { geodeticOf } from "./geodetic.js";
-import { type Geoid, openGeoid } from "./height-geoid.js";
-import { type HeightGrid, openHeightGrid, readHeightKind } from "./height-grid.js";
+import type { Geoid } from "./height-geoid.js";
+import type { HeightGrid } from "./height-grid.js";
 import {
   checkHeightOptions,
   demOf,
@@ -39,7 +39,8 @@ export async function describeHeights(options: HeightOptions, layer: Layer): Pro
   checkHeightOptions(options);
   if (options.height === undefined) return null;
   const dem = demOf(options);
-  return describeKind(options, heightKind(options, dem ? await readHeightKind(dem, options) : layer.crs.vertical));
+  const declared = dem ? await (await import("./height-grid.js")).readHeightKind(dem, options) : layer.crs.vertical;
+  return describeKind(options, heightKind(options, declared));
 }
 
 /** The source of heights that the options name, or null where they name none. Close it after use. */
@@ -53,11 +54,15 @@ export async function createHeights(options: HeightOptions, layer: Layer, warn: 
     warn("HEIGHT_UNIT_ASSUMED", `${found}, so they are taken as metres. Pass --height-unit to say which they are.`);
   }
   const path = demOf(options);
-  const dem = path === undefined ? null : await openHeightGrid(path, "DEM", options, layer, warn);
+  const dem =
+    path === undefined
+      ? null
+      : await (await import("./height-grid.js")).openHeightGrid(path, "DEM", options, layer, warn);
   try {
     const kind = heightKind(options, dem ? dem.kind : layer.crs.vertical);
-    const geoid = kind.type === "ellipsoidal" ? null : await openGeoid(options, kind.type, layer, warn);
-    return new Heights(options, layer, kind, dem, geoid);
+    if (kind.type === "ellipsoidal") return new Heights(options, layer, kind, dem, null);
+    const { openGeoid } = await import("./height-geoid.js");
+    return new Heights(options, layer, kind, dem, await openGeoid(options, kind.type, layer, warn));
   } catch (error) {
     await dem?.close();
     throw error;
