@@ -15,6 +15,8 @@ export interface Attributes {
   properties(feature: number): Members | null;
   /** A GeoJSON feature's `id` and foreign members, where it has any. */
   members(feature: number): Members | undefined;
+  /** The feature as its file spells it, where that is text: what a rejects file shows of one that could not be read. */
+  text?(feature: number): string;
 }
 
 export const NO_ATTRIBUTES: Attributes = {

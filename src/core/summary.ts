@@ -19,8 +19,8 @@ export interface Summary {
   areaUnit: string;
   /** The sum of each added area and length over the written features, by field name. */
   totals: Record<string, number>;
-  /** How many features had `area_ok` true, and how many false. */
-  audit?: { within: number; outside: number };
+  /** How many features had `area_ok` true, how many false, and what was compared. */
+  audit?: { within: number; outside: number; description: string };
   /** The standard grid that other software is told of, and its largest misfit over the layer in metres. */
   approximation?: { name: string; misfit: number };
   warnings: Warning[];

@@ -15,6 +15,7 @@ const SAMPLE_SIZE = 5;
 /** Counts warnings by kind, so that a million features with one fault make one line. */
 export class Warnings {
   private readonly kinds = new Map<string, Warning>();
+  private readonly latest = new Map<string, number>();
 
   /** `onFirst` hears each kind once. */
   constructor(private readonly onFirst?: (warning: Warning) => void) {}
@@ -34,11 +35,14 @@ export class Warnings {
         this.kinds.set(key, first);
         this.onFirst?.(first);
       } else if (counted) {
+        // Several of a kind on one feature count once.
+        if (warning.count === 1 && this.latest.get(key) === warning.features[0]) continue;
         known.count += warning.count;
         for (const feature of warning.features) {
           if (known.features.length < SAMPLE_SIZE && !known.features.includes(feature)) known.features.push(feature);
         }
       }
+      if (counted) this.latest.set(key, warning.features[0]);
     }
   }
 

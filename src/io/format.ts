@@ -4,6 +4,7 @@ import type { Layer } from "../core/layer.js";
 import type { Limits } from "../core/limits.js";
 import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
+import type { CsvOptions } from "./csv/table.js";
 import type { Output } from "./output.js";
 import type { Schema } from "./schema.js";
 
@@ -23,7 +24,7 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
   sink(path: string, output: Output, encoding: Encoding, layer: Layer, warn: Warn): Promise<Sink>;
 }
 
-export interface OpenOptions {
+export interface OpenOptions extends CsvOptions {
   /** Stands in for whatever CRS the file declares. */
   from?: Crs;
   encoding?: string;
@@ -82,6 +83,8 @@ export interface EncodeOptions {
   cutText?: boolean;
   /** The size at which a shapefile continues in a new part. */
   partBytes?: number;
+  /** Start each feature of a sequence with RS, as RFC 8142 has it. */
+  recordSeparators?: boolean;
   warn: Warn;
 }
 

@@ -2,7 +2,11 @@ import { GroundgridError } from "../core/errors.js";
 import type { Format, FormatName } from "./format.js";
 
 /** Each format is loaded when it is first used, to keep start-up short. */
-const FORMATS: Readonly<Partial<Record<FormatName, () => Promise<Format>>>> = {};
+const FORMATS: Readonly<Partial<Record<FormatName, () => Promise<Format>>>> = {
+  geojson: async () => (await import("./geojson/format.js")).geoJson,
+  ndjson: async () => (await import("./geojson/format.js")).ndjson,
+  shapefile: async () => (await import("./shapefile/format.js")).shapefile,
+};
 
 /** A format, or a zip that holds one. */
 export type Container = FormatName | "zip";
@@ -29,10 +33,6 @@ export async function loadFormat(name: FormatName): Promise<Format> {
   const load = FORMATS[name];
   if (!load) throw new GroundgridError("UNKNOWN_FORMAT", `There is no reader for ${name}.`);
   return load();
-}
-
-export function isGzipName(path: string): boolean {
-  return /\.gz$/i.test(path);
 }
 
 /** What a file's name says that it holds, looking past `.gz`. */

@@ -10,12 +10,16 @@ export interface OutputOptions {
   /** Files that are being read, and so may not be replaced. */
   inputs?: readonly string[];
   signal?: AbortSignal;
+  /** Where `-` goes, if not to standard output. */
+  pipe?: OutputFile;
 }
 
 export interface OutputFile {
   /** Appends, or overwrites at `position`. */
   write(data: Uint8Array | string, position?: number): Promise<void>;
   close(): Promise<void>;
+  /** Closes without finishing, where finishing is work. */
+  abandon?(): Promise<void>;
 }
 
 interface Staged {
@@ -37,17 +41,26 @@ export class Output {
   private readonly files: OutputFile[] = [];
   private readonly taken = new Set<string>();
 
+  private readonly cleanUps: (() => Promise<void>)[] = [];
+
   constructor(private readonly options: OutputOptions = {}) {}
 
-  /** Starts a file. `-` is standard output, which like a device or a named pipe is written directly. */
+  get signal(): AbortSignal | undefined {
+    return this.options.signal;
+  }
+
+  /** Starts a file. `-` is standard output, which like a device or a named pipe is written directly. A `.gz` is compressed. */
   async create(path: string): Promise<OutputFile> {
-    if (path === "-") return this.keep(standardOutput());
+    if (path === "-") return this.keep(this.options.pipe ?? standardOutput());
     const found = this.claim(path);
     if (found && !found.isFile()) return this.keep(await openFile(path, path, "w"));
     const target = found ? realpathSync(path) : path;
     const temporary = temporaryBeside(target);
     this.staged.push({ path, target, temporary });
-    return this.keep(await openFile(temporary, path, "wx", found?.mode));
+    const file = this.keep(await openFile(temporary, path, "wx", found?.mode));
+    if (!/\.gz$/i.test(path)) return file;
+    const { gzipFile } = await import("./gzip-file.js");
+    return this.keep(gzipFile(file));
   }
 
   async writeFile(path: string, data: Uint8Array | string): Promise<void> {
@@ -87,7 +100,7 @@ export class Output {
   }
 
   async commit(): Promise<void> {
-    for (const file of this.files) await file.close();
+    for (const file of this.files.toReversed()) await file.close();
     throwIfAborted(this.options.signal);
     for (const { path } of this.staged) this.check(path);
 
@@ -116,10 +129,16 @@ export class Output {
     for (const { temporary } of this.staged.splice(0)) releaseTemporary(temporary);
   }
 
+  /** Has `discard` do this too. */
+  onDiscard(cleanUp: () => Promise<void>): void {
+    this.cleanUps.push(cleanUp);
+  }
+
   /** Removes whatever has not been committed. It is safe to call at any time. */
   async discard(): Promise<void> {
-    await Promise.allSettled(this.files.map((file) => file.close()));
+    await Promise.allSettled(this.files.map((file) => file.abandon?.() ?? file.close()));
     for (const { temporary } of this.staged.splice(0)) removeTemporary(temporary);
+    for (const cleanUp of this.cleanUps.splice(0)) await cleanUp();
   }
 
   private claim(path: string): Stats | undefined {

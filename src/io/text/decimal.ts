@@ -23,6 +23,12 @@ export function roundTo(value: number, decimals: number): number {
   return value < 0 && rounded > 0 ? -rounded : rounded;
 }
 
+/** {@link roundTo} for the first `count` values of an array. Returns `to`. */
+export function roundAll(from: Float64Array, to: Float64Array, count: number, decimals: number): Float64Array {
+  for (let i = 0; i < count; i++) to[i] = roundTo(from[i], decimals);
+  return to;
+}
+
 /**
  * Writes `values[index]`, which is finite, with exactly this many decimals, and returns where it ends. It may touch three
  * bytes past that. The value comes in an array because a double passed to a function that is not inlined is boxed.

@@ -1,0 +1,88 @@
+import { basename, join } from "node:path";
+import { GroundgridError } from "../core/errors.js";
+import type { Layer } from "../core/layer.js";
+import type { Warn } from "../core/warnings.js";
+import type { EncodeOptions, FormatName, Sink } from "./format.js";
+import { containerOf, loadFormat } from "./formats.js";
+import { Output } from "./output.js";
+import { removeTemporary, temporaryFolder } from "./temporary.js";
+import { MAX_DECIMALS } from "./text/decimal.js";
+
+/** How to write a layer. */
+export interface WriteOptions {
+  /** geojson, ndjson, shapefile, zip or csv, where the name does not say. */
+  format?: string;
+  /** The decimals of x and y. By default 4 on a grid and 10 in degrees, and coordinates that no stage moved stay exact. */
+  precision?: number | "full";
+  /** Replace a file that is there already. */
+  overwrite?: boolean;
+  /** Cut text that a DBF cannot hold, with a warning, and don't refuse its feature. */
+  cutText?: boolean;
+  /** The size in bytes at which a shapefile continues in a new part, if that is to be less than 2 GB. */
+  partBytes?: number;
+}
+
+/** Where a layer goes, and in what form. Plain data. */
+export interface Destination {
+  path: string;
+  format: FormatName;
+  /** A shapefile in a zip. */
+  zipped: boolean;
+}
+
+export function destinationOf(path: string, { format }: WriteOptions): Destination {
+  if (typeof path !== "string")
+    throw new GroundgridError("BAD_OPTION", `The output is given as a path, not as ${String(path)}.`);
+  const container = containerOf(path, format, "--format");
+  return { path, format: container === "zip" ? "shapefile" : container, zipped: container === "zip" };
+}
+
+export function encodeOptions(layer: Layer, { path }: Destination, options: WriteOptions, warn: Warn): EncodeOptions {
+  const { precision, cutText, partBytes } = options;
+  if (
+    precision !== undefined &&
+    precision !== "full" &&
+    !(Number.isInteger(precision) && precision >= 0 && precision <= MAX_DECIMALS)
+  ) {
+    throw new GroundgridError(
+      "BAD_OPTION",
+      `--precision takes "full" or 0 to ${MAX_DECIMALS} decimals, not ${precision}.`,
+    );
+  }
+  // A tenth of a millimetre, in a unit as large as the kilometre too.
+  const { projection, unit } = layer.crs;
+  const usual = projection ? 4 + Math.max(0, Math.round(Math.log10(unit.size))) : unit.size > 2 ? 12 : 10;
+  const decimals = precision === "full" ? null : (precision ?? (layer.moved ? usual : null));
+  return { decimals, cutText, partBytes, warn, recordSeparators: /\.geojsons(\.gz)?$/i.test(path) };
+}
+
+/** Starts the destination's files in `output`. */
+export async function openSink(
+  destination: Destination,
+  output: Output,
+  encoding: unknown,
+  layer: Layer,
+  warn: Warn,
+): Promise<Sink> {
+  const { path, zipped } = destination;
+  const format = await loadFormat(destination.format);
+  if (!zipped) return format.sink(path, output, encoding, layer, warn);
+
+  const file = await output.create(path);
+  const folder = temporaryFolder();
+  const unpacked = new Output();
+  output.onDiscard(() => unpacked.discard().finally(() => removeTemporary(folder)));
+  const name = path === "-" ? "layer" : basename(path).replace(/(\.shp)?\.zip$/i, "");
+  const sink = await format.sink(join(folder, `${name}.shp`), unpacked, encoding, layer, warn);
+  return {
+    write: (encoded) => sink.write(encoded),
+    async finish(extent): ReturnType<Sink["finish"]> {
+      const finished = await sink.finish(extent);
+      const { paths } = unpacked;
+      await unpacked.commit();
+      const { writeZip } = await import("./zip/zip.js");
+      await writeZip(paths, file, output.signal);
+      return finished;
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
+import type { Limits } from "../../core/limits.js";
+import { viewOf } from "../buffers.js";
+import { parseValue } from "../json/general.js";
+import { readNumber } from "../json/read-number.js";
+import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "../json/scan.js";
+import { toPlain } from "../json/stringify.js";
+
+/** A feature's attributes, fully read. */
+export interface Row {
+  properties: Members | null;
+  members?: Members;
+}
+
+/** Attributes that have been read already. */
+export class RowAttributes implements Attributes {
+  /** By feature, with gaps. */
+  rows: (Row | undefined)[] = [];
+
+  get(feature: number, name: string): unknown {
+    const value = this.properties(feature)?.get(name);
+    return value === undefined ? undefined : toPlain(value);
+  }
+
+  properties(feature: number): Members | null {
+    return this.rows[feature]?.properties ?? null;
+  }
+
+  members(feature: number): Members | undefined {
+    return this.rows[feature]?.members;
+  }
+}
+
+/** The numbers in one entry of {@link JsonAttributes.entries}. */
+export const ENTRY = { keyStart: 0, keyEnd: 1, valueStart: 2, valueEnd: 3, isMember: 4, size: 5 } as const;
+
+/** Attributes left as the JSON text that the fast lane has checked. Features that it declined have a row instead. */
+export class JsonAttributes extends RowAttributes {
+  bytes: Buffer = Buffer.alloc(8);
+  view: DataView = viewOf(this.bytes);
+  /** Where each property and foreign member lies in `bytes`. */
+  entries = new Uint32Array(1024);
+  entryEnd = 0;
+  /** A feature's entries run from `firstEntry[f]` to `firstEntry[f + 1]`. */
+  firstEntry = new Uint32Array(1);
+  /** 1 where a feature has a `properties` object. */
+  hasProperties = new Uint8Array(0);
+  private index: Uint32Array = new Uint32Array(0);
+  private readonly keys = new Map<string, Buffer>();
+  private readonly number = new Float64Array(1);
+
+  constructor(private readonly limits: Limits) {
+    super();
+  }
+
+  /** `index` holds the start and the end of each feature. */
+  reset(bytes: Buffer, index: Uint32Array, count: number): void {
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+    this.index = index;
+    this.rows = [];
+    this.entryEnd = 0;
+    this.firstEntry = new Uint32Array(count + 1);
+    this.hasProperties = new Uint8Array(count);
+  }
+
+  addEntry(keyStart: number, keyEnd: number, valueStart: number, valueEnd: number, isMember: number): void {
+    const at = this.entryEnd;
+    if (at + ENTRY.size > this.entries.length) {
+      const larger = new Uint32Array(2 * this.entries.length);
+      larger.set(this.entries);
+      this.entries = larger;
+    }
+    const { entries } = this;
+    entries[at + ENTRY.keyStart] = keyStart;
+    entries[at + ENTRY.keyEnd] = keyEnd;
+    entries[at + ENTRY.valueStart] = valueStart;
+    entries[at + ENTRY.valueEnd] = valueEnd;
+    entries[at + ENTRY.isMember] = isMember;
+    this.entryEnd = at + ENTRY.size;
+  }
+
+  override get(feature: number, name: string): unknown {
+    if (this.rows[feature]) return super.get(feature, name);
+    let key = this.keys.get(name);
+    if (!key) {
+      key = Buffer.from(JSON.stringify(name));
+      this.keys.set(name, key);
+    }
+    const { bytes, entries } = this;
+    // Backwards, since the last of two equal keys counts.
+    for (let at = this.firstEntry[feature + 1] - ENTRY.size; at >= this.firstEntry[feature]; at -= ENTRY.size) {
+      if (entries[at + ENTRY.isMember] || !matches(bytes, entries[at], key)) continue;
+      const isNumber = readNumber(bytes, this.view, entries[at + ENTRY.valueStart], this.number, 0) > 0;
+      return isNumber ? this.number[0] : toPlain(this.valueAt(at));
+    }
+    return super.get(feature, name); // The key may be spelled with escapes.
+  }
+
+  override properties(feature: number): Members | null {
+    if (this.rows[feature]) return super.properties(feature);
+    return this.hasProperties[feature] ? (this.read(feature, 0) ?? new Map()) : null;
+  }
+
+  override members(feature: number): Members | undefined {
+    return this.rows[feature] ? super.members(feature) : this.read(feature, 1);
+  }
+
+  /** A feature's text as it came. */
+  text(feature: number): string {
+    return this.bytes.toString("utf8", this.index[2 * feature], this.index[2 * feature + 1]);
+  }
+
+  keyAt(entry: number): string {
+    return stringAt(this.bytes, this.entries[entry], this.entries[entry + ENTRY.keyEnd]);
+  }
+
+  private read(feature: number, isMember: number): Members | undefined {
+    let members: Members | undefined;
+    for (let at = this.firstEntry[feature]; at < this.firstEntry[feature + 1]; at += ENTRY.size) {
+      if (this.entries[at + ENTRY.isMember] !== isMember) continue;
+      members ??= new Map();
+      members.set(this.keyAt(at), this.valueAt(at));
+    }
+    return members;
+  }
+
+  private valueAt(entry: number): Value {
+    const start = this.entries[entry + ENTRY.valueStart];
+    const end = this.entries[entry + ENTRY.valueEnd];
+    const first = this.bytes[start];
+    if (first === QUOTE) return stringAt(this.bytes, start, end);
+    const text = this.bytes.toString("utf8", start, end);
+    if (first === OPEN_BRACE || first === OPEN_BRACKET) return parseValue(text, this.limits);
+    return first <= 0x39 ? new NumberText(text) : text === "null" ? null : text === "true";
+  }
+}

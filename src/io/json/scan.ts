@@ -1,0 +1,103 @@
+// A strict JSON scanner over bytes. Each function takes the position at which a thing starts, and returns the position
+// after it, or the bitwise complement (a negative number) of the position at which it is malformed.
+
+export const QUOTE = 0x22;
+export const COMMA = 0x2c;
+export const COLON = 0x3a;
+export const BACKSLASH = 0x5c;
+export const OPEN_BRACKET = 0x5b;
+export const CLOSE_BRACKET = 0x5d;
+export const OPEN_BRACE = 0x7b;
+export const CLOSE_BRACE = 0x7d;
+export const LINE_FEED = 0x0a;
+export const CARRIAGE_RETURN = 0x0d;
+export const RECORD_SEPARATOR = 0x1e;
+
+const TRUE = Buffer.from("true");
+const FALSE = Buffer.from("false");
+const NULL = Buffer.from("null");
+const ESCAPED = Buffer.from('"\\/bfnrt');
+const HEX = Buffer.from("0123456789abcdefABCDEF");
+
+export function isSpace(byte: number): boolean {
+  return byte <= 0x20 && (byte === 0x20 || byte === LINE_FEED || byte === CARRIAGE_RETURN || byte === 0x09);
+}
+
+export function skipSpace(bytes: Uint8Array, start: number): number {
+  let at = start;
+  while (isSpace(bytes[at])) at++;
+  return at;
+}
+
+export function matches(bytes: Uint8Array, start: number, word: Uint8Array): boolean {
+  for (let i = 0; i < word.length; i++) if (bytes[start + i] !== word[i]) return false;
+  return true;
+}
+
+export function skipString(bytes: Uint8Array, start: number): number {
+  if (bytes[start] !== QUOTE) return ~start;
+  for (let at = start + 1; ; at++) {
+    const byte = bytes[at];
+    if (byte === QUOTE) return at + 1;
+    if (!(byte >= 0x20)) return ~at;
+    if (byte !== BACKSLASH) continue;
+    if (bytes[++at] === 0x75) {
+      for (let digit = 0; digit < 4; digit++) if (!HEX.includes(bytes[++at] ?? 0)) return ~at;
+    } else if (!ESCAPED.includes(bytes[at] ?? 0)) return ~at;
+  }
+}
+
+export function skipNumber(bytes: Uint8Array, start: number): number {
+  let at = bytes[start] === 0x2d ? start + 1 : start;
+  at = bytes[at] === 0x30 ? at + 1 : skipDigits(bytes, at);
+  if (at > 0 && bytes[at] === 0x2e) at = skipDigits(bytes, at + 1);
+  if (at > 0 && (bytes[at] | 0x20) === 0x65) {
+    at = skipDigits(bytes, bytes[at + 1] === 0x2b || bytes[at + 1] === 0x2d ? at + 2 : at + 1);
+  }
+  return at;
+}
+
+/** Any value in which arrays and objects nest at most `depth` deep. */
+export function skipValue(bytes: Uint8Array, start: number, depth: number): number {
+  const first = bytes[start];
+  if (first === QUOTE) return skipString(bytes, start);
+  if (first === OPEN_BRACE || first === OPEN_BRACKET) return depth > 0 ? skipContainer(bytes, start, depth) : ~start;
+  if (!(first > 0x39)) return skipNumber(bytes, start);
+  const word = first === TRUE[0] ? TRUE : first === FALSE[0] ? FALSE : NULL;
+  for (let i = 0; i < word.length; i++) if (bytes[start + i] !== word[i]) return ~(start + i);
+  return start + word.length;
+}
+
+/** From the end of a key to the start of its value. */
+export function skipColon(bytes: Uint8Array, start: number): number {
+  if (start < 0) return start;
+  const at = skipSpace(bytes, start);
+  return bytes[at] === COLON ? skipSpace(bytes, at + 1) : ~at;
+}
+
+/** The text of a string that has been scanned, given the positions of its quotes' outer edges. */
+export function stringAt(bytes: Buffer, start: number, end: number): string {
+  const text = bytes.toString("utf8", start + 1, end - 1);
+  return text.includes("\\") ? (JSON.parse(`"${text}"`) as string) : text;
+}
+
+function skipContainer(bytes: Uint8Array, start: number, depth: number): number {
+  const close = bytes[start] + 2;
+  let at = skipSpace(bytes, start + 1);
+  if (bytes[at] === close) return at + 1;
+  for (;;) {
+    if (close === CLOSE_BRACE) at = skipColon(bytes, skipString(bytes, at));
+    if (at >= 0) at = skipValue(bytes, at, depth - 1);
+    if (at < 0) return at;
+    at = skipSpace(bytes, at);
+    if (bytes[at] === close) return at + 1;
+    if (bytes[at] !== COMMA) return ~at;
+    at = skipSpace(bytes, at + 1);
+  }
+}
+
+function skipDigits(bytes: Uint8Array, start: number): number {
+  let at = start;
+  while (bytes[at] >= 0x30 && bytes[at] <= 0x39) at++;
+  return at > start ? at : ~at;
+}

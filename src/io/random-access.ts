@@ -1,0 +1,44 @@
+import { open } from "node:fs/promises";
+import { GroundgridError } from "../core/errors.js";
+import { onFile } from "./system-errors.js";
+
+/** A file that is read at any position, with errors that call it `label`. */
+export interface RandomAccess {
+  readonly label: string;
+  readonly size: number;
+  /** Fills `into`, or throws TRUNCATED. */
+  readInto(into: Uint8Array, position: number): Promise<void>;
+  /** Up to `length` bytes: fewer only at the end of the file. */
+  read(position: number, length: number): Promise<Buffer>;
+  close(): Promise<void>;
+}
+
+export async function openRandomAccess(path: string, label: string): Promise<RandomAccess> {
+  const handle = await onFile(label, "read", () => open(path));
+  const { size } = await handle.stat();
+  async function readInto(into: Uint8Array, position: number): Promise<void> {
+    for (let done = 0; done < into.length; ) {
+      const { bytesRead } = await onFile(label, "read", () =>
+        handle.read(into, done, into.length - done, position + done),
+      );
+      if (bytesRead === 0) throw truncated(label, position + done, position + into.length);
+      done += bytesRead;
+    }
+  }
+  return {
+    label,
+    size,
+    readInto,
+    async read(position, length): Promise<Buffer> {
+      const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
+      await readInto(bytes, position);
+      return bytes;
+    },
+    close: () => handle.close(),
+  };
+}
+
+export function truncated(file: string, size: number, needed: number): GroundgridError {
+  const reason = `${file} has ${size} bytes, where it should have ${needed} or more. It has been cut short: copy or export it again.`;
+  return new GroundgridError("TRUNCATED", reason, { file });
+}

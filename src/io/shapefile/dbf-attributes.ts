@@ -1,0 +1,158 @@
+import { isUtf8 } from "node:buffer";
+import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
+import type { Batch } from "../../core/batch.js";
+import { viewOf } from "../buffers.js";
+import { readNumber } from "../json/read-number.js";
+import { toPlain } from "../json/stringify.js";
+import { decodeBytes, UTF8, WINDOWS_1252 } from "../text/charsets.js";
+import { isCalendarDate } from "../text/values.js";
+import { cutCharacterBytes } from "./dbf-charset.js";
+import { BINARY_BYTES, type DbfField } from "./dbf-header.js";
+
+/** The numbers in a chunk's index for each feature: where its shape starts and ends, and where its row starts. */
+export const INDEX_SIZE = 3;
+
+const SPACE = 0x20;
+const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
+const JULIAN_DAY_OF_1970 = 2_440_588;
+
+/** The rows of a dBASE table, left as bytes until a value is asked for. */
+export class DbfAttributes implements Attributes {
+  bytes: Buffer = Buffer.alloc(0);
+  view: DataView = viewOf(this.bytes);
+  private index: Uint32Array = new Uint32Array(0);
+  private batch: Batch | undefined;
+  private readonly byName: Map<string, DbfField>;
+  private readonly number = new Float64Array(1);
+
+  constructor(
+    readonly fields: readonly DbfField[],
+    private readonly charset: string,
+  ) {
+    this.byName = new Map(fields.map((field) => [field.name, field]));
+  }
+
+  reset(batch: Batch, bytes: Buffer, index: Uint32Array): void {
+    this.batch = batch;
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+    this.index = index;
+  }
+
+  rowStart(feature: number): number {
+    return this.index[INDEX_SIZE * feature + 2];
+  }
+
+  get(feature: number, name: string): unknown {
+    const field = this.byName.get(name);
+    if (!field) return undefined;
+    if (field.letter === "N") {
+      let at = this.rowStart(feature) + field.offset;
+      const end = at + field.width;
+      while (at < end && this.bytes[at] === SPACE) at++;
+      if (readNumber(this.bytes, this.view, at, this.number, 0) === end) return this.number[0];
+    }
+    return toPlain(this.value(feature, field));
+  }
+
+  properties(feature: number): Members {
+    const properties: Members = new Map();
+    for (const field of this.fields) properties.set(field.name, this.value(feature, field));
+    return properties;
+  }
+
+  members(): undefined {
+    return undefined;
+  }
+
+  private value(feature: number, field: DbfField): Value {
+    const { bytes } = this;
+    let start = this.rowStart(feature) + field.offset;
+    if (BINARY_BYTES[field.letter] === field.width) return this.binary(field.letter, start);
+    const limit = start + field.width;
+    let end = limit;
+    while (end > start && (bytes[end - 1] === SPACE || bytes[end - 1] === 0)) end--;
+    if (field.type === "text") {
+      // What follows a NUL is left over from an earlier value.
+      let bits = 0;
+      let stop = start;
+      for (; stop < end && bytes[stop] !== 0; stop++) bits |= bytes[stop];
+      if (stop === start) return null;
+      return bits < 0x80
+        ? bytes.toString("latin1", start, stop)
+        : this.decode(feature, field, bytes.subarray(start, stop));
+    }
+
+    while (start < end && (bytes[start] === SPACE || bytes[start] === 0)) start++;
+    if (start === end) return null;
+    const text = bytes.toString("latin1", start, end);
+    const value =
+      field.type === "number" ? numberOf(text, field.decimals) : field.type === "date" ? dateOf(text) : booleanOf(text);
+    if (value !== undefined) return value;
+    this.batch?.warn(
+      feature,
+      "VALUE_KEPT_AS_TEXT",
+      `"${text}" in the field ${field.name} is no ${field.type}, and is kept as text.`,
+    );
+    return text;
+  }
+
+  private decode(feature: number, field: DbfField, bytes: Buffer): string {
+    const { charset } = this;
+    const text = decodeBytes(bytes, charset);
+    if (!text.includes("\ufffd") || (charset === UTF8 && isUtf8(bytes))) return text;
+    const whole = bytes.subarray(0, bytes.length - cutCharacterBytes(bytes));
+    if (charset === UTF8 && bytes.length === field.width && isUtf8(whole)) {
+      this.batch?.warn(
+        feature,
+        "TEXT_WAS_CUT",
+        `Text in the field ${field.name} ends in half a character, which is shown as \ufffd.`,
+      );
+      return text;
+    }
+    const taken = charset === UTF8 ? "was read as Windows-1252" : "has \ufffd for what could not be read";
+    this.batch?.warn(
+      feature,
+      "ENCODING_MISMATCH",
+      `Text in the field ${field.name} is not valid ${charset}, and ${taken}. Pass --encoding with the table's code page.`,
+    );
+    return charset === UTF8 ? decodeBytes(bytes, WINDOWS_1252) : text;
+  }
+
+  private binary(letter: string, at: number): Value {
+    const { view } = this;
+    if (letter === "T") {
+      const day = view.getInt32(at, true);
+      const time = new Date((day - JULIAN_DAY_OF_1970) * 86_400_000 + view.getInt32(at + 4, true));
+      return day === 0 || Number.isNaN(time.getTime()) ? null : time.toISOString().replace(/(\.000)?Z$/, "");
+    }
+    const value =
+      letter === "I"
+        ? view.getInt32(at, true)
+        : letter === "B"
+          ? view.getFloat64(at, true)
+          : Number(view.getBigInt64(at, true)) / 1e4;
+    return Number.isFinite(value) ? new NumberText(String(value)) : null;
+  }
+}
+
+/** The digits as JSON spells them. Zeros that only pad the decimals go, but a real number keeps one. */
+function numberOf(text: string, decimals: number): Value | undefined {
+  const match = NUMBER.exec(text);
+  if (!match) return /^[*.?-]+$/.test(text) ? null : undefined;
+  const [, sign, whole, fraction = "", exponent] = match;
+  const kept = fraction.replace(/0+$/, "") || (decimals > 0 && exponent === undefined ? "0" : "");
+  return new NumberText(
+    `${sign === "-" ? "-" : ""}${whole || "0"}${kept && `.${kept}`}${exponent ? `e${exponent}` : ""}`,
+  );
+}
+
+function dateOf(text: string): Value | undefined {
+  if (/^[0*\s]+$/.test(text)) return null;
+  const date = text.length === 8 ? `${text.slice(0, 4)}-${text.slice(4, 6)}-${text.slice(6)}` : text;
+  return isCalendarDate(date) ? date : undefined;
+}
+
+function booleanOf(text: string): Value | undefined {
+  return /^[TY1]/i.test(text) ? true : /^[FN0]/i.test(text) ? false : /^[?*]/.test(text) ? null : undefined;
+}

@@ -1,0 +1,125 @@
+import { Kind } from "../../core/batch.js";
+import { GroundgridError } from "../../core/errors.js";
+import type { Field, Layer } from "../../core/layer.js";
+import type { Warn } from "../../core/warnings.js";
+import { uniqueNames } from "../field-names.js";
+import type { EncodeOptions } from "../format.js";
+import { replacementMessage } from "../replaced-fields.js";
+import type { Column, Schema } from "../schema.js";
+import { UTF8 } from "../text/charsets.js";
+import { encodeText, NAME_BYTES, rowBytesOf, TEXT_BYTES } from "./dbf-header.js";
+import { FAMILY_OF_KIND, Family } from "./layout.js";
+
+/** Offsets in a shapefile are signed 32-bit numbers for most readers. */
+const PART_BYTES = 2 ** 31 - 1;
+/** A DBF counts the bytes of its header and of a row in 16 bits. */
+const MOST_FIELDS = 2046;
+const MOST_ROW_BYTES = 65_535;
+const MOST_PORTABLE_FIELDS = 255;
+
+export interface ShapefileEncoding {
+  type: number;
+  decimals: number | null;
+  /** The input's columns, by their own names. */
+  columns: Column[];
+  /** Those and then the added ones, as the DBF names them. */
+  fields: Field[];
+  charset: string;
+  /** The input is a DBF with these very columns, so values are copied as bytes. */
+  copiesRows: boolean;
+  cutText: boolean;
+  partBytes: number;
+}
+
+export function shapefileEncoding(layer: Layer, schema: Schema, options: EncodeOptions): ShapefileEncoding {
+  const { warn } = options;
+  const added = layer.added ?? [];
+  const copiesRows = schema.dbfCharset !== undefined;
+  const charset = schema.dbfCharset ?? UTF8;
+  const isReplaced = ({ name, member }: Column): boolean =>
+    !member && added.some((field) => field.name === name.toLowerCase());
+  const replaced = schema.columns.find(isReplaced);
+  if (replaced) warn("FIELD_REPLACED", replacementMessage(replaced.name));
+  const columns = schema.columns
+    .filter((column) => !isReplaced(column))
+    .map((column) => (copiesRows ? column : fitted(column)));
+
+  const names = uniqueNames(
+    columns.map(({ name }) => name),
+    {
+      fit: (name, suffixBytes) => fitName(name, NAME_BYTES - suffixBytes, charset),
+      ignoreCase: true,
+      reserved: added.map(({ name }) => name),
+    },
+  );
+  const fields = [...columns.map((column, i) => ({ ...column, name: names[i] })), ...added];
+  if (fields.length > MOST_FIELDS || rowBytesOf(fields) > MOST_ROW_BYTES) {
+    const reason = `The layer has ${fields.length} fields, of ${rowBytesOf(fields)} bytes a row, and a DBF holds at most ${MOST_FIELDS} fields and ${MOST_ROW_BYTES} bytes. Write GeoJSON.`;
+    throw new GroundgridError("VALUE_NOT_STORABLE", reason, { file: layer.file });
+  }
+  describeColumns(columns, names, warn);
+  if (fields.length > MOST_PORTABLE_FIELDS) {
+    warn(
+      "MANY_FIELDS",
+      `The DBF has ${fields.length} fields. GDAL and QGIS read them all, but ArcGIS only ${MOST_PORTABLE_FIELDS}.`,
+    );
+  }
+  const { decimals, cutText = false, partBytes = PART_BYTES } = options;
+  return {
+    type: shapeType(schema),
+    decimals,
+    columns,
+    fields,
+    charset,
+    copiesRows,
+    cutText,
+    partBytes: Math.min(partBytes, PART_BYTES),
+  };
+}
+
+/** The type that most features have. The others are refused as they come, by name. */
+function shapeType({ kinds, hasZ, hasM }: Schema): number {
+  const points = kinds[Kind.MultiPoint] > 0 ? Family.MultiPoint : Family.Point;
+  const counts = new Map<Family, number>();
+  kinds.forEach((count, kind) => {
+    const family = kind === Kind.Point ? points : FAMILY_OF_KIND[kind];
+    if (family && count > 0) counts.set(family, count + (counts.get(family) ?? 0));
+  });
+  const [family] = [...counts].sort((a, b) => b[1] - a[1])[0] ?? [Family.Null];
+  return family === Family.Null ? family : family + (hasZ ? 10 : hasM ? 20 : 0);
+}
+
+function fitted(column: Column): Column {
+  return column.width <= TEXT_BYTES
+    ? column
+    : { ...column, type: "text", width: TEXT_BYTES, decimals: 0, coerced: column.coerced || column.type !== "text" };
+}
+
+function fitName(name: string, bytes: number, charset: string): string {
+  const letters = [
+    ...name
+      .toWellFormed()
+      .replace(/\p{Cc}/gu, "_")
+      .trim(),
+  ].slice(0, bytes);
+  while (encodeText(letters.join(""), charset).length > bytes) letters.pop();
+  return letters.join("").trim();
+}
+
+function describeColumns(columns: readonly Column[], names: readonly string[], warn: Warn): void {
+  const list = (items: string[], code: string, message: string): void => {
+    if (items.length > 0) warn(code, `${message}: ${items.join(", ")}.`);
+  };
+  const renamed = columns.flatMap(({ name }, i) => (name === names[i] ? [] : [`${name} → ${names[i]}`]));
+  list(renamed, "FIELDS_RENAMED", `A DBF's field names are unique in ${NAME_BYTES} bytes, so these are changed`);
+  list(
+    names.filter((_, i) => columns[i].coerced),
+    "FIELDS_AS_TEXT",
+    "These fields hold nested values or several types, and are written as text",
+  );
+  list(
+    names.filter((_, i) => columns[i].member),
+    "MEMBERS_AS_FIELDS",
+    "A shapefile has no feature id or foreign members, so these become fields",
+  );
+}

@@ -1,0 +1,206 @@
+import { existsSync } from "node:fs";
+import type { Extent } from "../../core/crs.js";
+import { GroundgridError } from "../../core/errors.js";
+import type { Layer } from "../../core/layer.js";
+import type { Warn } from "../../core/warnings.js";
+import { sameCrs } from "../../crs/compare.js";
+import { parseCrs } from "../../crs/parse.js";
+import { isStandard } from "../../crs/text.js";
+import { toEsriWkt } from "../../crs/write-esri.js";
+import { viewOf } from "../buffers.js";
+import { crsRecord, crsRecordText, standIn } from "../crs-record.js";
+import type { Encoded, Sink } from "../format.js";
+import { warnOfLostMembers } from "../lost-members.js";
+import type { Output, OutputFile } from "../output.js";
+import { cpgText } from "./dbf-charset.js";
+import { dbfHeader, END_OF_FILE, rowBytesOf } from "./dbf-header.js";
+import type { ShapefileEncoding } from "./encoding.js";
+import {
+  Family,
+  FILE_CODE,
+  familyOf,
+  HEADER_BYTES,
+  NO_MEASURE,
+  pointsOffset,
+  RECORD_HEADER_BYTES,
+  rangeBytes,
+  typeHasZ,
+} from "./layout.js";
+import { sidecarFinder, stemOf } from "./sidecars.js";
+
+/** All that describes a layer's content, and so goes with it. Spatial indexes are among them; styles are not. */
+const SIDECARS = ["shx", "dbf", "prj", "cpg", "crs.json", "qpj", "qix", "sbn", "sbx", "cst"];
+
+export async function shapefileSink(
+  path: string,
+  output: Output,
+  encoding: ShapefileEncoding,
+  layer: Layer,
+  warn: Warn,
+): Promise<Sink> {
+  if (path === "-" || /\.gz$/i.test(path)) {
+    throw new GroundgridError(
+      "BAD_OPTION",
+      "A shapefile is several files, so it cannot be piped or gzipped. Write a .zip, or pass --format zip.",
+    );
+  }
+  const partPath = (number: number): string => (number === 1 ? path : `${stemOf(path)}_part${number}.shp`);
+  // Before any work, so that a CRS with no .prj form fails at once.
+  const standardPrj = isStandard(layer.crs) ? toEsriWkt(layer.crs) : undefined;
+  const parts = [await Part.create(path, output, encoding)];
+  for (let number = 1; number === 1 || existsSync(partPath(number)); number++) {
+    const find = sidecarFinder(partPath(number));
+    for (const file of [partPath(number), ...SIDECARS.flatMap(find)]) output.retire(file);
+  }
+
+  return {
+    async write({ count, buffers: [shapes, rows] }: Encoded): Promise<void> {
+      let rest: Records = { count, shapes, rows };
+      for (
+        rest = await parts[parts.length - 1].append(rest);
+        rest.count > 0;
+        rest = await parts[parts.length - 1].append(rest)
+      ) {
+        parts.push(await Part.create(partPath(parts.length + 1), output, encoding));
+      }
+    },
+    async finish(extent: Extent | null): ReturnType<Sink["finish"]> {
+      const fitted = standardPrj === undefined ? await standIn(layer.crs, extent) : undefined;
+      const prj = fitted ? toEsriWkt(fitted.crs) : (standardPrj as string);
+      const told = parseCrs(prj);
+      const isWhole =
+        !fitted &&
+        layer.epoch === undefined &&
+        sameCrs(told, layer.crs) &&
+        told.vertical?.name === layer.crs.vertical?.name;
+      for (const part of parts) {
+        await part.finish();
+        await output.writeFile(`${part.stem}.prj`, prj);
+        await output.writeFile(`${part.stem}.cpg`, cpgText(encoding.charset));
+        if (!isWhole)
+          await output.writeFile(
+            `${part.stem}.crs.json`,
+            crsRecordText({ ...crsRecord(layer), misfit: fitted?.misfit, prj }),
+          );
+      }
+      if (parts.length > 1) {
+        warn(
+          "OUTPUT_IN_PARTS",
+          `The layer is too large for one shapefile, and is written in ${parts.length} parts. The later ones end in _part2.shp and so on.`,
+        );
+      }
+      warnOfLostMembers(layer, warn);
+      return { approximation: fitted && { name: fitted.crs.name, misfit: fitted.misfit } };
+    },
+  };
+}
+
+interface Records {
+  count: number;
+  shapes: Uint8Array;
+  rows: Uint8Array;
+}
+
+/** One `.shp` with its `.shx` and `.dbf`. Their headers are written again at the end, when the counts are known. */
+class Part {
+  private count = 0;
+  private shpBytes = HEADER_BYTES;
+  /** The least and greatest x, y, z and m. */
+  private readonly bounds = Float64Array.from({ length: 8 }, (_, i) =>
+    i % 2 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY,
+  );
+
+  private constructor(
+    readonly stem: string,
+    private readonly files: OutputFile[],
+    private readonly encoding: ShapefileEncoding,
+  ) {}
+
+  static async create(path: string, output: Output, encoding: ShapefileEncoding): Promise<Part> {
+    const stem = stemOf(path);
+    const files: OutputFile[] = [];
+    for (const name of [path, `${stem}.shx`, `${stem}.dbf`]) files.push(await output.create(name));
+    const part = new Part(stem, files, encoding);
+    await part.writeEach(part.headers());
+    return part;
+  }
+
+  /** Numbers and writes as many records as still fit, and returns the rest. */
+  async append({ count, shapes, rows }: Records): Promise<Records> {
+    const { fields, partBytes } = this.encoding;
+    const rowBytes = rowBytesOf(fields);
+    const mostRows = Math.floor((partBytes - 32 * fields.length - 34) / rowBytes);
+    const view = viewOf(shapes);
+    const index = viewOf(Buffer.allocUnsafe(RECORD_HEADER_BYTES * count));
+    let taken = 0;
+    let at = 0;
+    for (; taken < count; taken++) {
+      const words = view.getInt32(at + 4);
+      const next = at + RECORD_HEADER_BYTES + 2 * words;
+      if (this.count > 0 && (this.shpBytes + next > partBytes || this.count >= mostRows)) break;
+      view.setInt32(at, ++this.count);
+      index.setInt32(RECORD_HEADER_BYTES * taken, (this.shpBytes + at) / 2);
+      index.setInt32(RECORD_HEADER_BYTES * taken + 4, words);
+      this.bound(view, at + RECORD_HEADER_BYTES, next);
+      at = next;
+    }
+    this.shpBytes += at;
+    const entries = new Uint8Array(index.buffer, index.byteOffset, RECORD_HEADER_BYTES * taken);
+    await this.writeEach([shapes.subarray(0, at), entries, rows.subarray(0, taken * rowBytes)]);
+    return { count: count - taken, shapes: shapes.subarray(at), rows: rows.subarray(taken * rowBytes) };
+  }
+
+  async finish(): Promise<void> {
+    await this.files[2].write(Uint8Array.of(END_OF_FILE));
+    await this.writeEach(this.headers(), 0);
+  }
+
+  private async writeEach(pieces: Uint8Array[], position?: number): Promise<void> {
+    await Promise.all(this.files.map((file, i) => file.write(pieces[i], position)));
+  }
+
+  private bound(view: DataView, content: number, end: number): void {
+    const type = view.getInt32(content, true);
+    const family = familyOf(type) ?? Family.Null;
+    if (family === Family.Null) return;
+    const range = rangeBytes(family);
+    this.widen(0, view, content + 4, range);
+    this.widen(1, view, content + 12, range);
+    if (type < 10) return;
+    const isMultiPoint = family === Family.MultiPoint;
+    const count = family === Family.Point ? 1 : view.getInt32(content + (isMultiPoint ? 36 : 40), true);
+    let at =
+      content + pointsOffset(family, family === Family.Point ? 0 : view.getInt32(content + 36, true)) + 16 * count;
+    for (let axis = typeHasZ(type) ? 2 : 3; at < end; axis++, at += range + 8 * count)
+      this.widen(axis, view, at, range / 2);
+  }
+
+  /** Takes in a least value at `at`, and a greatest one `gap` bytes on. */
+  private widen(axis: number, view: DataView, at: number, gap: number): void {
+    const { bounds } = this;
+    const least = view.getFloat64(at, true);
+    if (!(least > NO_MEASURE)) return;
+    bounds[2 * axis] = Math.min(bounds[2 * axis], least);
+    bounds[2 * axis + 1] = Math.max(bounds[2 * axis + 1], view.getFloat64(at + gap, true));
+  }
+
+  private headers(): Buffer[] {
+    const { type, fields, charset } = this.encoding;
+    const header = (bytes: number): Buffer => {
+      const written = Buffer.alloc(HEADER_BYTES);
+      written.writeInt32BE(FILE_CODE, 0);
+      written.writeInt32BE(bytes / 2, 24);
+      written.writeInt32LE(1000, 28);
+      written.writeInt32LE(type, 32);
+      [0, 2, 1, 3, 4, 5, 6, 7].forEach((bound, i) => {
+        if (Number.isFinite(this.bounds[bound])) written.writeDoubleLE(this.bounds[bound], 36 + 8 * i);
+      });
+      return written;
+    };
+    return [
+      header(this.shpBytes),
+      header(HEADER_BYTES + RECORD_HEADER_BYTES * this.count),
+      dbfHeader(fields, this.count, charset),
+    ];
+  }
+}

@@ -1,0 +1,123 @@
+import { join, posix } from "node:path";
+import { promisify } from "node:util";
+import { crc32 } from "node:zlib";
+import yauzl, { type Entry, type Options, type ZipFile } from "yauzl";
+import { GroundgridError, throwIfAborted } from "../../core/errors.js";
+import { limitError } from "../../core/limits.js";
+import { FREE_EXPANSION, openBytes } from "../byte-source.js";
+import type { OpenOptions } from "../format.js";
+import { containerOfName } from "../formats.js";
+import { openFile } from "../output.js";
+import { fileError } from "../system-errors.js";
+
+const SIDECARS = [".shx", ".dbf", ".prj", ".cpg", ".cst", ".crs.json"];
+
+/** Unpacks one layer of a zip into `folder`, and returns its path there and its name in the zip. */
+export async function unzipLayer(
+  path: string,
+  layer: string | undefined,
+  folder: string,
+  options: OpenOptions,
+): Promise<[path: string, name: string]> {
+  const { label, limits, signal } = options;
+  let zip: ZipFile | undefined;
+  try {
+    const seekable = path === "-" ? await keep(openBytes(path, options).read(), join(folder, "input.zip")) : path;
+    zip = await promisify<string, Options, ZipFile>(yauzl.open)(seekable, { lazyEntries: true, autoClose: false });
+    const entries = await listFiles(zip);
+    const main = chooseLayer(entries, layer, label);
+    const extension = (/\.\w+(\.gz)?$/i.exec(main.fileName)?.[0] ?? "").toLowerCase();
+    const stem = main.fileName.slice(0, -extension.length).toLowerCase();
+
+    // Under names of our own, so that nothing in the zip decides where a file is written.
+    for (const ending of [extension, ...SIDECARS, `${extension}.crs.json`]) {
+      const entry =
+        ending === extension ? main : entries.find(({ fileName }) => fileName.toLowerCase() === stem + ending);
+      if (!entry) continue;
+      const { fileName, uncompressedSize, compressedSize } = entry;
+      const expansion = uncompressedSize / Math.min(compressedSize, zip.fileSize);
+      if (uncompressedSize > FREE_EXPANSION && expansion > limits.expansion) {
+        throw limitError("expansion", limits, `${fileName} would expand ${Math.round(expansion)} times`, label);
+      }
+      if (entry.isEncrypted()) throw new Error(`${fileName} is locked with a password`);
+      const pieces = await promisify<Entry, AsyncIterable<Buffer>>(zip.openReadStream.bind(zip))(entry);
+      await keep(checked(pieces, entry, signal), join(folder, `layer${ending}`));
+    }
+    return [join(folder, `layer${extension}`), main.fileName];
+  } catch (caught) {
+    const error = fileError(caught, label, "read");
+    if (error instanceof GroundgridError) throw error;
+    const found = (error as Error).message.replace(/\.$/, "");
+    throw new GroundgridError(
+      "BAD_ARCHIVE",
+      `${label} cannot be read as a zip (${found}). Get a whole copy, or unpack it first.`,
+      { file: label },
+    );
+  } finally {
+    zip?.close();
+  }
+}
+
+function listFiles(zip: ZipFile): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  return new Promise((resolve, reject) => {
+    zip.on("entry", (entry: Entry) => {
+      if (!/(^|\/)(__MACOSX\/|\._)|\/$/.test(entry.fileName)) entries.push(entry);
+      zip.readEntry();
+    });
+    zip.on("end", () => resolve(entries)).on("error", reject);
+    zip.readEntry();
+  });
+}
+
+/** Unless a layer is named, a shapefile goes before the JSON and CSV files that often travel with it. */
+function chooseLayer(entries: readonly Entry[], wanted: string | undefined, file: string): Entry {
+  const layers = entries.filter(
+    ({ fileName }) => !/\.(crs\.json|zip|zip\.gz)$/i.test(fileName) && containerOfName(fileName),
+  );
+  const shapefiles = layers.filter(({ fileName }) => /\.shp$/i.test(fileName));
+  const spellings = (name: string): string[] =>
+    [name, posix.basename(name)].flatMap((each) => [each, each.replace(/\.\w+$/, "")]);
+  const named = layers.filter(({ fileName }) =>
+    spellings(fileName.toLowerCase()).includes(wanted?.toLowerCase() ?? ""),
+  );
+  const candidates = wanted !== undefined ? named : shapefiles.length > 0 ? shapefiles : layers;
+  if (candidates.length === 1) return candidates[0];
+  if (layers.length === 0) {
+    throw new GroundgridError(
+      "UNKNOWN_FORMAT",
+      `${file} holds no shapefile, GeoJSON or CSV. Check that it is the right zip.`,
+      { file },
+    );
+  }
+  const found =
+    wanted === undefined
+      ? "holds several layers"
+      : `has ${named.length === 0 ? "no" : "more than one"} layer "${wanted}"`;
+  const names = layers
+    .slice(0, 100)
+    .map(({ fileName }) => fileName)
+    .join(", ");
+  throw new GroundgridError("LAYER_NEEDED", `${file} ${found}. Pass --layer with one of: ${names}.`, { file });
+}
+
+/** yauzl checks sizes, and leaves the checksum to its caller. */
+async function* checked(pieces: AsyncIterable<Buffer>, entry: Entry, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  let sum = 0;
+  for await (const piece of pieces) {
+    throwIfAborted(signal);
+    sum = crc32(piece, sum);
+    yield piece;
+  }
+  if (sum !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
+}
+
+async function keep(pieces: AsyncIterable<Buffer>, path: string): Promise<string> {
+  const file = await openFile(path, path, "w");
+  try {
+    for await (const piece of pieces) await file.write(piece);
+  } finally {
+    await file.close();
+  }
+  return path;
+}
