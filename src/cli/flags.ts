@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFAULT_LIMITS, LIMIT_FLAGS, type Limits } from "../core/limits.js";
+import type { CsvOptions } from "../io/csv/table.js";
+import { addCsvLayerFlags } from "./csv-flags.js";
 
 /** A flag's value as a finite number. */
 export function number(text: string): number {
@@ -26,7 +28,7 @@ export function byteSize(text: string): number {
 }
 
 /** The flags of {@link addInputFlags}, as commander hands them over. */
-export interface InputFlags {
+export interface InputFlags extends CsvOptions {
   from?: string;
   encoding?: string;
   layer?: string;
@@ -42,7 +44,7 @@ export function addInputFlags(command: Command): Command {
   const limit = (name: keyof Limits, value: string, help: string, parse: (text: string) => number): Option =>
     new Option(`${LIMIT_FLAGS[name]} <${value}>`, help).argParser(parse).helpGroup("Limits:");
   const megabytes = (name: keyof Limits): string => `${DEFAULT_LIMITS[name] / 2 ** 20}M`;
-  return command
+  return addCsvLayerFlags(command)
     .option("--from <crs>", "the input's CRS, where it declares none or a wrong one")
     .option("--encoding <name>", "the code page of the input's text, such as 1252 or euc-kr")
     .option("--layer <name>", "the layer to read from a zip that holds several")

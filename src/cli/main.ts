@@ -2,6 +2,9 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
+import { defineConvert } from "./convert.js";
+import { defineInfo } from "./info.js";
+import { printable } from "./text.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
   version: string;
@@ -13,7 +16,8 @@ const program = new Command("groundgrid")
   .showHelpAfterError("Add --help to see the flags, with examples.")
   .exitOverride();
 
-// Commands are registered here, in the order of --help.
+defineConvert(program);
+defineInfo(program);
 
 try {
   await program.parseAsync();
@@ -21,7 +25,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else if (error instanceof GroundgridError) {
-    console.error(`error: ${error.message} [${error.code}]`);
+    console.error(`error: ${printable(error.message)} [${error.code}]`);
     // After Ctrl-C the code is already the signal's.
     if (error.code !== "ABORTED" || !process.exitCode) process.exitCode = error.code === "BAD_OPTION" ? 2 : 1;
   } else {

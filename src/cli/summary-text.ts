@@ -1,0 +1,41 @@
+import type { Summary } from "../core/summary.js";
+import { crsLine, grouped, table, warningLines } from "./text.js";
+
+/** The few lines that end a run. */
+export function summaryText(summary: Summary, output: string | undefined): string {
+  const { features, operation, audit, approximation } = summary;
+  const done = output === undefined ? "measured" : `written to ${output === "-" ? "standard output" : output}`;
+  const counts = `${grouped(features.read)} read, ${grouped(features.written)} ${done}, ${grouped(features.rejected)} rejected`;
+  const accuracy =
+    operation.accuracy === null
+      ? ", accuracy not stated"
+      : operation.accuracy > 0
+        ? `, accurate to ${operation.accuracy} m`
+        : "";
+  const unit = summary.areaUnit.replace(/2$/, "²");
+  const totals = Object.entries(summary.totals).map(([name, sum]) => {
+    const isArea = name.startsWith("area");
+    return [name, `${grouped(sum, isArea && !/^(m|ft|us-ft)²$/.test(unit) ? 6 : 2)} ${isArea ? unit : "m"}`] as const;
+  });
+  const rows = table([
+    ["features", `${counts}, in ${summary.seconds.toFixed(2)} s`],
+    ["source", crsLine(summary.source)],
+    ["target", crsLine(summary.target)],
+    ["operation", `${operation.name}${operation.code ? ` (${operation.code})` : ""}${accuracy}`],
+    [
+      "stand-in",
+      approximation && `other software is given a standard grid that fits within ${misfitText(approximation.misfit)}`,
+    ],
+    ["heights", summary.heights],
+    ...totals,
+    [
+      "audit",
+      audit && `${grouped(audit.within)} within tolerance, ${grouped(audit.outside)} outside (${audit.description})`,
+    ],
+  ]);
+  return rows + warningLines(summary.warnings);
+}
+
+function misfitText(metres: number): string {
+  return metres < 1 ? `${(Math.ceil(metres * 1e4) / 10 || 0.1).toFixed(1)} mm` : `${grouped(metres, 2)} m`;
+}

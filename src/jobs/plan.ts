@@ -1,0 +1,103 @@
+import type { Crs } from "../core/crs.js";
+import { GroundgridError } from "../core/errors.js";
+import type { Footprint, Layer } from "../core/layer.js";
+import type { Summary } from "../core/summary.js";
+import type { Warn } from "../core/warnings.js";
+import { loadCrs } from "../io/crs-file.js";
+import { checkHeightOptions } from "../transforms/height-options.js";
+import type { StageSpec } from "../transforms/stages.js";
+import { type ConvertOptions, pick } from "./options.js";
+
+const FRAME_OPTIONS = ["epoch", "toEpoch", "plate", "shiftGrid", "operation", "maxError", "assumeSameFrame"] as const;
+const HEIGHT_OPTIONS = ["height", "heightType", "heightUnit", "geoid"] as const;
+const AREA_OPTIONS = ["areaUnit", "sigma", "registered", "registeredUnit", "registeredSurface", "tolerance"] as const;
+
+/** The stages of a conversion, settled once for a whole layer. Plain data. */
+export interface StagePlan {
+  stages: StageSpec[];
+  operation: Summary["operation"];
+}
+
+export function wantsAreas(options: ConvertOptions): boolean {
+  return options.areas ?? AREA_OPTIONS.some((name) => options[name] !== undefined);
+}
+
+export function skipsErrors({ onError, rejects }: ConvertOptions): boolean {
+  if (onError !== undefined && onError !== "stop" && onError !== "skip") {
+    throw new GroundgridError("BAD_OPTION", `--on-error takes stop or skip, not "${onError}".`);
+  }
+  if (onError === "stop" && rejects !== undefined) {
+    throw new GroundgridError(
+      "BAD_OPTION",
+      "--rejects takes the features that --on-error skip passes over, so it cannot go with stop.",
+    );
+  }
+  return onError === "skip" || rejects !== undefined;
+}
+
+export async function planStages(
+  input: string,
+  layer: Layer,
+  options: ConvertOptions,
+  footprint: () => Promise<Footprint>,
+  warn: Warn,
+): Promise<StagePlan> {
+  const { to, limits, measured } = options;
+  const plan: StagePlan = { stages: [], operation: { name: "None", accuracy: 0 } };
+  const heights = { ...pick(options, HEIGHT_OPTIONS), limits };
+  checkHeightOptions(heights);
+  if (options.check) plan.stages.push({ name: "check" });
+  if (options.densify !== undefined) plan.stages.push({ name: "densify", metres: options.densify, limits });
+
+  const frames = pick(options, FRAME_OPTIONS);
+  if (to !== undefined || Object.keys(frames).length > 0) {
+    const word = typeof to === "string" ? to.trim().toLowerCase() : undefined;
+    const target =
+      to === undefined
+        ? layer.crs
+        : word === "utm"
+          ? word
+          : word === "auto"
+            ? await designedGrid(input, options, warn)
+            : loadCrs(to);
+    const { planReprojection } = await import("../transforms/reproject-plan.js");
+    const reprojection = await planReprojection({ ...frames, to: target, limits }, layer, footprint, warn);
+    plan.stages.push({ name: "reproject", plan: reprojection });
+    plan.operation = reprojection.operation;
+  }
+
+  const before = plan.stages.length;
+  if (options.lengths) plan.stages.push({ name: "lengths", options: heights });
+  if (measured !== undefined) plan.stages.push({ name: "measured", options: { ...heights, measured } });
+  if (wantsAreas(options)) plan.stages.push({ name: "areas", options: { ...heights, ...pick(options, AREA_OPTIONS) } });
+  if (options.height !== undefined && plan.stages.length === before && to !== "auto") {
+    warn("HEIGHT_UNUSED", "--height has no effect without --areas, --lengths or --measured.");
+  }
+  return plan;
+}
+
+async function designedGrid(input: string, options: ConvertOptions, warn: Warn): Promise<Crs> {
+  if (input === "-")
+    throw new GroundgridError("BAD_OPTION", "--to auto reads its input twice, so it needs a file and not a pipe.");
+  const { designWithCrs } = await import("./design.js");
+  const reading = [
+    "from",
+    "encoding",
+    "layer",
+    "inputFormat",
+    "decimal",
+    "angles",
+    "columns",
+    "xy",
+    "limits",
+    "signal",
+  ] as const;
+  const onError = skipsErrors(options) ? "skip" : "stop";
+  const { design, crs } = await designWithCrs(input, {
+    ...pick(options, [...HEIGHT_OPTIONS, ...reading]),
+    onError,
+    round: true,
+  });
+  warn("GRID_DESIGNED", `--to auto designed ${design.best.crs}. ${design.reason}`);
+  return crs;
+}

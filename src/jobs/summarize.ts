@@ -1,0 +1,7 @@
+import type { Layer } from "../core/layer.js";
+import type { CrsSummary } from "../core/summary.js";
+import { crsText } from "../crs/text.js";
+
+export function summarizeCrs({ crs, epoch }: Pick<Layer, "crs" | "epoch">): CrsSummary {
+  return { name: crs.name, id: crs.id, definition: crsText(crs), frame: crs.frame?.name, epoch };
+}

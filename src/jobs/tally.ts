@@ -1,0 +1,50 @@
+import type { Batch } from "../core/batch.js";
+import type { Layer } from "../core/layer.js";
+
+/** Counts and sums over some features. Plain data. */
+export interface Tally {
+  read: number;
+  rejected: number;
+  vertices: number;
+  /** By the name of an added field. */
+  totals: Record<string, number>;
+  /** How many have `area_ok` true, and false. */
+  within: number;
+  outside: number;
+}
+
+/** The added fields whose sum means something. */
+const SUMMED = /^(area_(ell|grid|gnd|diff)|len_(ell|grid|gnd|slope))$/;
+
+export function emptyTally(): Tally {
+  return { read: 0, rejected: 0, vertices: 0, totals: {}, within: 0, outside: 0 };
+}
+
+export function tallyOf(batch: Batch, { added = [] }: Layer): Tally {
+  const tally = { ...emptyTally(), read: batch.count, rejected: batch.rejected.size, vertices: batch.vertexCount };
+  for (const { name } of added) {
+    const values = batch.columns.get(name);
+    if (!values || (name !== "area_ok" && !SUMMED.test(name))) continue;
+    let sum = 0;
+    let count = 0;
+    for (let feature = 0; feature < batch.count; feature++) {
+      if (Number.isNaN(values[feature]) || batch.isRejected(feature)) continue;
+      sum += values[feature];
+      count++;
+    }
+    if (name === "area_ok") Object.assign(tally, { within: sum, outside: count - sum });
+    else tally.totals[name] = sum;
+  }
+  return tally;
+}
+
+export function addTally(into: Tally, more: Tally): void {
+  for (const key of ["read", "rejected", "vertices", "within", "outside"] as const) into[key] += more[key];
+  for (const [name, sum] of Object.entries(more.totals)) into.totals[name] = (into.totals[name] ?? 0) + sum;
+}
+
+/** The totals of a layer's added fields, to the decimals that those are written with. */
+export function roundedTotals({ totals }: Tally, { added = [] }: Layer): Record<string, number> {
+  const summed = added.filter(({ name }) => SUMMED.test(name));
+  return Object.fromEntries(summed.map(({ name, decimals }) => [name, Number((totals[name] ?? 0).toFixed(decimals))]));
+}

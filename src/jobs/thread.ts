@@ -1,0 +1,68 @@
+import { Worker } from "node:worker_threads";
+import { type ErrorData, GroundgridError } from "../core/errors.js";
+import type { Chunk } from "../io/format.js";
+import type { ChunkResult, Task } from "./task.js";
+
+/** A chunk for the current task, or else the next task, or with neither the end of work. */
+export interface Request {
+  chunk?: Chunk;
+  task?: Task;
+}
+
+export interface Reply {
+  result?: ChunkResult;
+  error?: ErrorData;
+  bug?: unknown;
+}
+
+/** Little that a chunk allocates outlives it, so a small nursery costs no time and saves some 30 MB a thread. */
+const NURSERY_MB = 6;
+
+/** A worker thread, which answers requests in order. */
+export class Thread {
+  private readonly worker = new Worker(new URL("./thread-main.js", import.meta.url), {
+    resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
+    // The parent's flags may be ones that a worker refuses, such as --input-type.
+    execArgv: [],
+  });
+  private readonly waiting: { resolve(reply: Reply): void; reject(error: unknown): void }[] = [];
+  private failure: GroundgridError | undefined;
+
+  constructor() {
+    this.worker.on("message", (reply: Reply) => this.waiting.shift()?.resolve(reply));
+    this.worker.on("error", (error) => this.fail(error.message, error));
+    this.worker.on("exit", (code) => this.fail(`it ended with code ${code}`));
+  }
+
+  /** How many requests are unanswered. */
+  get load(): number {
+    return this.waiting.length;
+  }
+
+  /** A chunk's memory goes to the thread. */
+  async send(request: Request): Promise<ChunkResult | undefined> {
+    if (this.failure) throw this.failure;
+    const reply = await new Promise<Reply>((resolve, reject) => {
+      this.worker.postMessage(request, request.chunk ? [request.chunk.bytes.buffer as ArrayBuffer] : []);
+      this.waiting.push({ resolve, reject });
+    });
+    if (reply.error) throw GroundgridError.from(reply.error);
+    if ("bug" in reply) throw reply.bug;
+    return reply.result;
+  }
+
+  /** Node closes the files that a thread still holds. */
+  async close(): Promise<void> {
+    await this.worker.terminate();
+  }
+
+  private fail(found: string, cause?: unknown): void {
+    this.failure ??= new GroundgridError(
+      "WORKER_FAILED",
+      `A worker thread failed: ${found}. Try --threads 1.`,
+      {},
+      { cause },
+    );
+    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
+  }
+}
