@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
 import { defineConvert } from "./convert.js";
+import { defineDesign } from "./design.js";
 import { defineInfo } from "./info.js";
 import { printable } from "./text.js";
 
@@ -18,6 +19,7 @@ const program = new Command("groundgrid")
 
 defineConvert(program);
 defineInfo(program);
+defineDesign(program);
 
 try {
   await program.parseAsync();

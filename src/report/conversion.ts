@@ -147,7 +147,7 @@ function worst(summary: Summary, { worst: rows, distortion }: Digest): Content {
   const has = (field: string): boolean => rows.some(({ values }) => field in values);
   const figure = (field: string, title: string, digits: number, format = decimal): Column<Discrepancy>[] =>
     has(field) ? [{ title, cell: ({ values }) => values[field] !== undefined && format(values[field], digits) }] : [];
-  const severalFiles = rows.some(({ file }) => file !== "" && file !== summary.input);
+  const severalFiles = rows.some(({ file }) => file !== "" && fileName(file) !== fileName(summary.input));
   const identity = ({ file, feature, attributes }: Discrepancy): Markup =>
     html`${attributes.map(([name, text]) => html`<small>${name}</small>&nbsp;${text} `)}<small>(${severalFiles && `${fileName(file)}, `}feature&nbsp;${feature})</small>`;
   const verdict = ({ values }: Discrepancy): Content =>
@@ -173,7 +173,7 @@ function worst(summary: Summary, { worst: rows, distortion }: Digest): Content {
     : section("worst", "Largest distortions", table(columns, rows));
 }
 
-function systems({ source, target, operation, heights, approximation, outputs, features }: Summary): Markup {
+function systems({ source, target, operation, heights, audit, approximation, outputs, features }: Summary): Markup {
   const accuracy =
     operation.accuracy === null
       ? "no published accuracy"
@@ -184,6 +184,7 @@ function systems({ source, target, operation, heights, approximation, outputs, f
     ["Target", describeCrs(target)],
     ["Operation", [operation.name, operation.code, accuracy].filter(Boolean).join(", ")],
     ["Heights", heights],
+    ["Audit", audit?.description],
     ["For other software", approximation && `${approximation.name}, within ${smallLength(approximation.misfit)}`],
     [
       "Features",

@@ -21,9 +21,9 @@ export function percent(share: number): string {
   return `${decimal(Math.min(99.9, Math.max(0.1, 100 * share)), 1)}%`;
 }
 
-/** A small length in metres, in the unit that suits it. */
+/** A bound in metres, in the unit that suits it. Millimetres are rounded up. */
 export function smallLength(metres: number): string {
-  return metres < 1 ? `${decimal(1000 * metres, 1)} mm` : `${decimal(metres, 2)} m`;
+  return metres < 1 ? `${decimal(Math.ceil(1e4 * metres) / 10, 1)} mm` : `${decimal(metres, 2)} m`;
 }
 
 /** The least of 1, 2 and 5 times a power of ten that is no smaller. */
