@@ -37,6 +37,11 @@ export function destinationOf(path: string, { format }: WriteOptions): Destinati
   return { path, format: container === "zip" ? "shapefile" : container, zipped: container === "zip" };
 }
 
+/** Whether the format must know every feature's fields before it can write the first. */
+export function isTable({ format }: Destination): boolean {
+  return format === "shapefile" || format === "csv";
+}
+
 export function encodeOptions(layer: Layer, { path }: Destination, options: WriteOptions, warn: Warn): EncodeOptions {
   const { precision, cutText, partBytes } = options;
   if (

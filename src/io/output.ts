@@ -3,7 +3,7 @@ import { open } from "node:fs/promises";
 import { resolve } from "node:path";
 import { GroundgridError, throwIfAborted } from "../core/errors.js";
 import { fileError, onFile } from "./system-errors.js";
-import { releaseTemporary, removeTemporary, temporaryBeside } from "./temporary.js";
+import { releaseTemporary, removeQuietly, removeTemporary, temporaryBeside } from "./temporary.js";
 
 export interface OutputOptions {
   overwrite?: boolean;
@@ -136,6 +136,8 @@ export class Output {
 
   /** Removes whatever has not been committed. It is safe to call at any time. */
   async discard(): Promise<void> {
+    // Before the first await where the system allows it, and again once the files are closed.
+    for (const { temporary } of this.staged) removeQuietly(temporary);
     await Promise.allSettled(this.files.map((file) => file.abandon?.() ?? file.close()));
     for (const { temporary } of this.staged.splice(0)) removeTemporary(temporary);
     for (const cleanUp of this.cleanUps.splice(0)) await cleanUp();

@@ -4,7 +4,7 @@ import type { Layer } from "../core/layer.js";
 import type { Summary } from "../core/summary.js";
 import { Warnings } from "../core/warnings.js";
 import { recycle } from "../io/buffers.js";
-import { type Destination, destinationOf, encodeOptions, openSink } from "../io/destination.js";
+import { type Destination, destinationOf, encodeOptions, isTable, openSink } from "../io/destination.js";
 import { unionOf } from "../io/footprint.js";
 import type { Encoded, Range, Sink } from "../io/format.js";
 import { loadFormat } from "../io/formats.js";
@@ -154,10 +154,9 @@ export class Conversion {
   /** One pass serves both the footprint and the schema, if the output will want that too. */
   private async survey(): Promise<Survey> {
     const { options, reader } = this;
-    const isTable = this.destination?.format === "shapefile" || this.destination?.format === "csv";
     let features = 0;
     this.surveyed ??= await surveyLayer(reader, this.resources.pool, {
-      schema: isTable && !reader.source.schema,
+      schema: this.destination !== undefined && isTable(this.destination) && !reader.source.schema,
       skip: skipsErrors(options),
       onChunk({ tally }): void {
         features += tally.read;

@@ -56,8 +56,8 @@ export function findHead(bytes: Buffer, ended: boolean, namedLines: boolean, lim
   const end = bytes[first] === OPEN_BRACE ? skipValue(bytes, first, limits.jsonDepth) : ~first;
   if (end >= 0) {
     const next = skipSpace(bytes, end);
-    if (next === bytes.length && !ended) return undefined;
     const gap = bytes.subarray(end, next);
+    if (next === bytes.length && !ended && !gap.includes(LINE_FEED)) return undefined;
     const separator = gap.includes(LINE_FEED) || !gap.includes(CARRIAGE_RETURN) ? LINE_FEED : CARRIAGE_RETURN;
     const isLine =
       !bytes.subarray(first, end).includes(separator) && (gap.includes(separator) || next === bytes.length);

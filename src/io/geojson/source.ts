@@ -17,6 +17,7 @@ import { findHead, type Head, parseMembers } from "./head.js";
 import { Splitter } from "./splitter.js";
 
 const OWN_MEMBERS = new Set(["type", "features", "crs", "bbox", "groundgrid"]);
+const FIRST_POSITION = /"coordinates"\s*:[\s[]*([-+.\deE]+)\s*,\s*([-+.\deE]+)/;
 
 export interface GeoJsonInput {
   bytes: ByteSource;
@@ -24,7 +25,7 @@ export interface GeoJsonInput {
   path?: string;
   /** Its name says that it is newline-delimited. */
   namedLines: boolean;
-  /** Hand out features as they arrive, and don't wait to see whether a `crs` member follows them. */
+  /** Hand out features as they arrive, and wait for a `crs` member after them only if something foretells one. */
   live?: boolean;
 }
 
@@ -95,6 +96,8 @@ function foreignMembers(members: Members): [string, string][] {
 /** The passes over one text. */
 class GeoJsonText {
   charset = UTF8;
+  /** The first bytes hold a `crs`, or the first coordinates cannot be degrees. */
+  private isCrsForeseen = false;
 
   constructor(
     private readonly input: GeoJsonInput,
@@ -114,6 +117,7 @@ class GeoJsonText {
     for await (const piece of this.read(false)) {
       pieces.push(piece);
       size += piece.length;
+      this.isCrsForeseen ||= piece.includes('"crs"');
       if (size < retryAt) continue;
       const head = look(false);
       if (head) return head;
@@ -126,7 +130,7 @@ class GeoJsonText {
   async declaringMembers(head: Head): Promise<Members> {
     if (head.members.has("crs") || head.members.has("groundgrid") || this.options.from) return head.members;
     let found = await this.firstFeatureCrs(head);
-    if (!found.has("crs") && head.layout === "collection" && !this.input.live && (await this.mayEndWithCrs())) {
+    if (!found.has("crs") && head.layout === "collection" && (await this.mayEndWithCrs())) {
       const keep = (trailer: Members): void => {
         found = trailer;
       };
@@ -188,6 +192,8 @@ class GeoJsonText {
     for await (const { bytes, index } of this.chunks(head, false, undefined, () => {})) {
       const text = Buffer.from(bytes.subarray(index[0], index[1]));
       recycle(bytes);
+      const [, x, y] = FIRST_POSITION.exec(text.toString("latin1", 0, CHUNK_BYTES)) ?? [];
+      this.isCrsForeseen ||= Math.abs(Number(x)) > 360 || Math.abs(Number(y)) > 90;
       if (!text.includes('"crs"')) break;
       try {
         const feature = parseMembers(text, "", "", this.options.limits);
@@ -203,6 +209,7 @@ class GeoJsonText {
 
   /** False where a look at the end of a file shows that a pass to find its `crs` can be saved. */
   private async mayEndWithCrs(): Promise<boolean> {
+    if (this.input.live) return this.isCrsForeseen;
     if (!this.isPlainFile) return true;
     const handle = await open(this.input.path as string);
     try {

@@ -15,5 +15,15 @@ export function stringifyMember(name: string, value: Value): string {
 export function toPlain(value: Value): unknown {
   if (value instanceof NumberText) return Number(value.text);
   if (Array.isArray(value)) return value.map(toPlain);
-  return value instanceof Map ? Object.fromEntries(Array.from(value, ([name, item]) => [name, toPlain(item)])) : value;
+  if (!(value instanceof Map)) return value;
+  const plain = {};
+  for (const [name, item] of value) setOwn(plain, name, toPlain(item));
+  return plain;
+}
+
+/** Sets a property as `JSON.parse` does, so that one named `__proto__` is data like any other. */
+export function setOwn(object: object, name: string, value: unknown): void {
+  if (name === "__proto__")
+    Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+  else (object as Record<string, unknown>)[name] = value;
 }

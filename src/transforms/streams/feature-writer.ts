@@ -20,6 +20,7 @@ import { type Feature, LayerTracker, provenance } from "./carried.js";
 import { addGeometry, rowOf } from "./from-feature.js";
 import type { Plumbing } from "./plumbing.js";
 import type { StageOptions } from "./stage-stream.js";
+import { toFeature } from "./to-feature.js";
 
 const BATCH_FEATURES = 512;
 const BATCH_VERTICES = 16_384;
@@ -148,14 +149,10 @@ export class FeatureWriter {
     // What stages added is among the properties by now, and only its declared sizes are of use.
     const layer = { ...carried, added: undefined };
     const declared = [...(carried.fields ?? []), ...(carried.added ?? [])];
-    if (this.batch.offset === 0)
-      for (const { name } of declared) survey.properties.set(name, { seen: 0, bytes: 0, whole: 0, decimals: 0 });
+    const found = finishSchema(survey, declared);
+    const schema = this.batch.offset === 0 ? { ...found, columns: declared } : found;
     const format = await loadFormat(destination.format);
-    const encoding = await format.encoding(
-      layer,
-      async () => finishSchema(survey, declared),
-      encodeOptions(layer, destination, options, warn),
-    );
+    const encoding = await format.encoding(layer, async () => schema, encodeOptions(layer, destination, options, warn));
     const sink = await openSink(destination, this.output as Output, encoding, layer, warn);
     this.target = { encode: format.encoder(encoding, layer), sink };
   }

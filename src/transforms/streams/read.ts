@@ -51,13 +51,11 @@ export function parseGeoJSON(options: ParseOptions = {}): Transform {
 class ParseStream extends Transform {
   private readonly pump: Pump;
   private taken: TransformCallback | undefined;
-  private isWanted = false;
   private readonly input = new Readable({
     highWaterMark: 0,
     read: () => {
       const { taken } = this;
       this.taken = undefined;
-      this.isWanted = !taken;
       taken?.();
     },
   });
