@@ -5,6 +5,7 @@ import type { Format, FormatName } from "./format.js";
 const FORMATS: Readonly<Partial<Record<FormatName, () => Promise<Format>>>> = {
   geojson: async () => (await import("./geojson/format.js")).geoJson,
   ndjson: async () => (await import("./geojson/format.js")).ndjson,
+  csv: async () => (await import("./csv/format.js")).csv,
   shapefile: async () => (await import("./shapefile/format.js")).shapefile,
 };
 

@@ -2,6 +2,7 @@ import { GroundgridError } from "../../core/errors.js";
 import { DEGREES_PER_GON } from "../../core/units.js";
 import { wrapAzimuth } from "../../geodesy/geodesic-line.js";
 import { shown } from "./cells.js";
+import type { Header } from "./header.js";
 import { type DecimalMark, plainSigns, writeNumber } from "./numbers.js";
 
 /** What a bare number is. `dms` refuses a bare fraction, and `packed` reads 45.3015 as 45°30′15″. */
@@ -13,6 +14,18 @@ const BARE = new RegExp(`^${NUMBER}(?:e[+-]?\\d+)?$`, "i");
 const MARKED = new RegExp(`^${NUMBER} ?(?:(gon|grads?|g|ᵍ)|°|d|deg)$`, "i");
 const SEXAGESIMAL = new RegExp(`^(\\d+)(?: ?[°d:-] ?| )${NUMBER}(?: ?['m]|(?: ?['m:-] ?| )${NUMBER} ?["s]?)?$`, "i");
 const LONGEST = 64;
+
+const UNIT_NAMES: [RegExp, AngleUnit][] = [
+  [/^(?:[°º]|deg|degrees?|dd)$/, "degrees"],
+  [/^(?:g|gons?|grads)$/, "gon"],
+  [/^(?:dms|ddmmss)$/, "dms"],
+];
+
+/** The unit that a column's name gives, as `azimuth (gon)` does. */
+export function angleUnitOf(header: Header, column: number): AngleUnit | undefined {
+  const unit = header.unit(column);
+  return UNIT_NAMES.find(([spelling]) => spelling.test(unit))?.[1];
+}
 
 /** An azimuth or a circle reading, in degrees. It may be a quadrant bearing, such as N 45°30' E. */
 export function readAngle(cell: string, unit: AngleUnit): number {

@@ -1,4 +1,5 @@
 import { GroundgridError } from "../../core/errors.js";
+import type { Warn } from "../../core/warnings.js";
 
 /** A column's name in lower case without blanks or punctuation, and any unit that follows it in brackets. */
 export function parseName(name: string): { key: string; unit: string } {
@@ -36,6 +37,10 @@ export class Header {
   unit(column: number): string {
     return column < 0 ? "" : parseName(this.names[column]).unit;
   }
+}
+
+export function warnOfReplacedFields(names: readonly string[], warn: Warn): void {
+  if (names.length > 0) warn("FIELD_REPLACED", `The input already has ${names.join(", ")}. New values replace them.`);
 }
 
 /** The names with a number added to each repeat, and to any that is `taken`. */

@@ -32,7 +32,7 @@ export function attributeNumber(cell: string, style: NumberStyle): string | unde
   return /^(?:-?0\d|(?=\+|\d+\D)\+?[\d\s']+$)/.test(cell.trim()) ? undefined : numberText(cell, style);
 }
 
-export function csvDecoder(decoding: CsvDecoding, _layer: Layer): Decoder {
+export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
   const { layout, style, names, geometry, angles } = decoding;
   const needed = Math.max(geometry.x, geometry.y, geometry.wkt) + 1;
   const attributeColumns = [...names.keys()].filter((column) => !Object.values(geometry).includes(column));
@@ -55,7 +55,7 @@ export function csvDecoder(decoding: CsvDecoding, _layer: Layer): Decoder {
     }
     if (geometry.wkt >= 0) {
       column = geometry.wkt;
-      return cells[column].trim() === "" ? Kind.Null : readWkt(cells[column], batch);
+      return cells[column].trim() === "" ? Kind.Null : readWkt(cells[column], batch, !layer.crs.projection);
     }
     column = geometry.z;
     const z = column < 0 || NO_COORDINATE.test(cells[column] ?? "") ? Number.NaN : readNumber(cells[column], style);

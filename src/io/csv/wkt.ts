@@ -1,6 +1,7 @@
 // Geometry as well-known text, the form in which GDAL and QGIS keep lines and polygons in a CSV.
 import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
+import { tidyRings } from "../rings.js";
 import { shown } from "./cells.js";
 
 const KINDS = new Map(KIND_NAMES.map((name, kind) => [name.toUpperCase(), kind as Kind]));
@@ -8,7 +9,7 @@ const HEAD = /^\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)) ?(ZM|Z|M)?\s*(EMPTY\s
 const NUMBER = /[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?=[\s,)])/iy;
 
 /** Adds a feature's paths to the batch, and returns its kind. */
-export function readWkt(text: string, batch: Batch): Kind {
+export function readWkt(text: string, batch: Batch, degrees: boolean): Kind {
   const [head = "", name = "", extra = "", empty] = HEAD.exec(text) ?? [];
   const kind = KINDS.get(name.toUpperCase());
   let at = head.length;
@@ -50,14 +51,15 @@ export function readWkt(text: string, batch: Batch): Kind {
     batch.addVertex(x, y, z, number(measured || extra.length === 2));
   };
   const path = (role: Role): void => {
-    const first = batch.vertexCount;
     list(vertex);
-    const [{ xy, z, m }, last] = [batch, batch.vertexCount - 1];
-    if (role !== Role.Line && (xy[2 * first] !== xy[2 * last] || xy[2 * first + 1] !== xy[2 * last + 1]))
-      batch.addVertex(xy[2 * first], xy[2 * first + 1], z?.[first], m?.[first]);
     batch.endPath(role);
   };
-  const polygon = (): void => list((ring) => path(ring === 0 ? Role.Shell : Role.Hole));
+  let shells = 0;
+  const polygon = (): void => {
+    const first = batch.pathCount;
+    list((ring) => path(ring === 0 ? Role.Shell : Role.Hole));
+    shells += tidyRings(batch, first, degrees);
+  };
 
   if (kind === Kind.Point || kind === Kind.MultiPoint) {
     const member = (): void => {
@@ -72,7 +74,8 @@ export function readWkt(text: string, batch: Batch): Kind {
   else if (kind === Kind.Polygon) polygon();
   else list(polygon);
   skipBlanks();
-  return at < text.length ? refuse("nothing more") : kind;
+  if (at < text.length) refuse("nothing more");
+  return shells > 1 ? Kind.MultiPolygon : kind;
 }
 
 /** A feature's geometry. `ordinate` writes one value of an array, and is told whether that is an x or a y. */

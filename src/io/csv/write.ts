@@ -5,10 +5,11 @@ import type { Field, Layer } from "../../core/layer.js";
 import { viewOf } from "../buffers.js";
 import { ByteWriter } from "../byte-writer.js";
 import type { Encoded, EncodeOptions, Encoder } from "../format.js";
+import { warnOfLostMembers } from "../lost-members.js";
 import { type Schema, valueText } from "../schema.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { writeCell, writeRow } from "./cells.js";
-import { parseName, uniqueNames } from "./header.js";
+import { parseName, uniqueNames, warnOfReplacedFields } from "./header.js";
 import { writeWkt } from "./wkt.js";
 
 export interface CsvEncoding {
@@ -31,6 +32,9 @@ export async function csvEncoding(
   const onlyPoints = !hasM && kinds.every((count, kind) => count === 0 || kind <= Kind.Point);
   const geometry = onlyPoints ? (hasZ ? "xyz" : "xy") : "wkt";
   const added = (layer.added ?? []).map(({ name }) => name);
+  const replaced = all.filter(({ name, member }) => !member && added.includes(name)).map(({ name }) => name);
+  warnOfReplacedFields(replaced, warn);
+  warnOfLostMembers(layer, warn);
   const columns = all.filter(({ name, member }) => member || !added.includes(name));
 
   // An attribute must not pass for a coordinate when the file is read again.
