@@ -2,9 +2,11 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
+import { defineAdjust } from "./adjust.js";
 import { defineConvert } from "./convert.js";
 import { defineDesign } from "./design.js";
 import { defineInfo } from "./info.js";
+import { defineReduce } from "./reduce.js";
 import { printable } from "./text.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
@@ -20,6 +22,8 @@ const program = new Command("groundgrid")
 defineConvert(program);
 defineInfo(program);
 defineDesign(program);
+defineReduce(program);
+defineAdjust(program);
 
 try {
   await program.parseAsync();
