@@ -35,15 +35,15 @@ export class RasterMean {
     private readonly rowWeight: (row: number) => number = () => 1,
   ) {}
 
-  /** NaN where the polygons depend on a node whose value is not valid, and null where they enclose nothing. */
-  async over(rings: NodeRing[], isValid: (value: number) => boolean): Promise<number | null> {
+  /** NaN where the polygons depend on a node with no data, and null where they enclose nothing. */
+  async over(rings: NodeRing[]): Promise<number | null> {
     this.sum = this.total = 0;
     const pending = [rings];
     for (let part = pending.pop(); part; part = pending.pop()) {
       const window = windowOf(part);
       const cells = (window.right - window.left) * (window.bottom - window.top);
       if (cells > WINDOW_CELLS) pending.push(...this.halves(part, window));
-      else if (cells > 0) await this.addWindow(part, window, isValid);
+      else if (cells > 0) await this.addWindow(part, window);
     }
     return this.total > 0 ? this.sum / this.total : null;
   }
@@ -59,7 +59,7 @@ export class RasterMean {
     );
   }
 
-  private async addWindow(rings: NodeRing[], window: Window, isValid: (value: number) => boolean): Promise<void> {
+  private async addWindow(rings: NodeRing[], window: Window): Promise<void> {
     const { left, top, right, bottom } = window;
     const stride = right - left + 1;
     this.weigh(rings, window, stride);
@@ -73,7 +73,7 @@ export class RasterMean {
           await this.reader.load(column, row);
           value = this.reader.node(column, row);
         }
-        this.sum += isValid(value) ? weight * rowWeight * value : Number.NaN;
+        this.sum += weight * rowWeight * value;
         this.total += weight * rowWeight;
       }
     }

@@ -31,9 +31,13 @@ export class RasterReader {
   private lastKey = -1;
   private last: Samples | null = null;
 
-  /** `period` is the number of columns in a full turn where the raster goes round the globe, and otherwise 0. */
+  /**
+   * A value that fails `isValid` is a gap that the file does not declare. `period` is the number of columns in a full
+   * turn where the raster goes round the globe, and otherwise 0.
+   */
   constructor(
     readonly raster: Raster,
+    private readonly isValid: (value: number) => boolean,
     readonly period: number = 0,
     private readonly cacheBytes: number = CACHE_BYTES,
   ) {
@@ -94,7 +98,7 @@ export class RasterReader {
     if (this.last === null) return Number.NaN;
     const sample = this.last[(this.rowOf(row) % blockHeight) * blockWidth + (this.columnOf(column) % blockWidth)];
     const value = sample * scale + offset;
-    return sample !== noData && Math.abs(value) < 1e30 ? value : Number.NaN;
+    return sample !== noData && this.isValid(value) ? value : Number.NaN;
   }
 
   /** Brings a node's block into the cache, as its newest. */

@@ -3,7 +3,7 @@ import { RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
 import { eccentricitySquared } from "../geodesy/ellipsoid.js";
 import { geodesicOf } from "../geodesy/geodesic.js";
 import { cosDeg, sinDeg } from "../geodesy/trig.js";
-import { integrateGeodesic, shortEdgeLimit } from "./long-edges.js";
+import { integrateGeodesic, latitudeOf, shortEdgeLimit } from "./long-edges.js";
 
 /**
  * Measures rings with geodesic edges, on an ellipsoid and on every constant-height surface above it.
@@ -47,7 +47,7 @@ export class RingMeter {
     this.hemisphere = 2 * Math.PI * zoneSeries(this.S, 1);
   }
 
-  /** Measures the ring of the vertices from `first` up to `end`, which may be closed or open. */
+  /** Measures the closed ring of the vertices from `first` up to `end`. */
   measure(lonLat: Float64Array, first: number, end: number): void {
     this.sumShortEdges(lonLat, first, end);
     if (this.longEdges > 0 || Math.abs(this.degreesTurned) > 180 || Math.abs(this.area) > this.hemisphere) {
@@ -69,10 +69,10 @@ export class RingMeter {
   private sumShortEdges(lonLat: Float64Array, first: number, end: number): void {
     const { S, T, e2, limit } = this;
     const secondE2 = e2 / (1 - e2);
-    let lon = lonLat[2 * end - 2];
-    let lat = lonLat[2 * end - 1];
-    let sine = sinDeg(lat);
-    const s0 = sinDeg(lonLat[2 * first + 1]);
+    let lon = lonLat[2 * first];
+    let lat = lonLat[2 * first + 1];
+    const s0 = sinDeg(lat);
+    let sine = s0;
     const S0 = zoneSeries(S, s0);
     const T0 = curvatureSeries(T, s0);
     let area = 0;
@@ -80,7 +80,7 @@ export class RingMeter {
     let quadratic = 0;
     let turned = 0;
     let longEdges = 0;
-    for (let vertex = first; vertex < end; vertex++) {
+    for (let vertex = first + 1; vertex < end; vertex++) {
       const dLon = wrapDegrees(lonLat[2 * vertex] - lon);
       const dLat = lonLat[2 * vertex + 1] - lat;
       const sineBefore = sine;
@@ -136,7 +136,7 @@ export class RingMeter {
 
     const polygon = geodesicOf(ellipsoid).Polygon(false);
     for (let vertex = first, before = end - 1; vertex < end; before = vertex++) {
-      polygon.AddPoint(lonLat[2 * vertex + 1], lonLat[2 * vertex]);
+      polygon.AddPoint(latitudeOf(lonLat, vertex), lonLat[2 * vertex]);
       const dLon = wrapDegrees(lonLat[2 * vertex] - lonLat[2 * before]);
       if (Math.abs(dLon) > limit || Math.abs(lonLat[2 * vertex + 1] - lonLat[2 * before + 1]) > limit) {
         integrateGeodesic(ellipsoid, lonLat, before, vertex, addRests);

@@ -11,6 +11,11 @@ export function shortEdgeLimit({ f }: Ellipsoid): number {
   return Math.abs(f) <= MOST_FLATTENING ? SHORT_EDGE : -1;
 }
 
+/** World layers often overshoot a pole by a rounding error, for which GeographicLib would give NaN. */
+export function latitudeOf(lonLat: Float64Array, vertex: number): number {
+  return Math.max(Math.min(lonLat[2 * vertex + 1], 90), -90);
+}
+
 const PIECE_METRES = 250_000;
 const GAUSS_LEGENDRE = [
   { at: 0.5 - Math.sqrt(0.15), weight: 5 / 18 },
@@ -30,9 +35,9 @@ export function integrateGeodesic(
   visit: (lat: number, azimuth: number, metres: number) => void,
 ): number {
   const line = geodesicOf(ellipsoid).InverseLine(
-    lonLat[2 * from + 1],
+    latitudeOf(lonLat, from),
     lonLat[2 * from],
-    lonLat[2 * to + 1],
+    latitudeOf(lonLat, to),
     lonLat[2 * to],
   );
   const pieces = Math.ceil(line.s13 / PIECE_METRES);

@@ -11,7 +11,7 @@ import { signedPlaneArea } from "../reductions/plane.js";
 import { type AuditOptions, planAudit, runAudit } from "./area-audit.js";
 import { geodeticOf } from "./geodetic.js";
 import { rejectIfTorn } from "./grid-tear.js";
-import { HEIGHT_FIELD, type HeightOptions, stageWithHeights } from "./heights.js";
+import { type BatchHeights, HEIGHT_FIELD, type HeightOptions, type Measure, stageWithHeights } from "./heights.js";
 import { describeVertex, hasPath } from "./paths.js";
 import type { Stage } from "./stage.js";
 
@@ -27,6 +27,11 @@ const FAR_OFF = 0.02;
 
 /** Adds `area_ell`; `area_grid` and `area_ppm` on a grid; `area_gnd` and `h_mean` with a height; and the audit's fields. */
 export async function areaStage(options: AreaOptions & HeightOptions, layer: Layer, warn: Warn): Promise<Stage> {
+  const measure = areaMeasure(options, layer, warn);
+  return stageWithHeights(options, measure.layer, warn, measure.least, measure.fill);
+}
+
+export function areaMeasure(options: AreaOptions & HeightOptions, layer: Layer, warn: Warn): Measure {
   const unitSize = AREA_UNITS[parseAreaUnit(options.areaUnit ?? "m2")];
   const audit = planAudit(options, layer);
   const system = coordinateSystem(layer.crs);
@@ -51,12 +56,15 @@ export async function areaStage(options: AreaOptions & HeightOptions, layer: Lay
   if (options.sigma !== undefined) fields.push(area("area_sd"));
   if (audit) fields.push(area("area_diff"), { name: "area_ok", type: "boolean", width: 1, decimals: 0 });
 
-  // Lines keep the h_mean that their lengths were given.
-  const least = layer.added?.some((field) => field.name === "len_gnd") ? Role.Line : Role.Shell;
-  return stageWithHeights(options, withAddedFields(layer, fields), warn, least, (batch, heights) => {
-    meter.run(batch, heights?.means ?? null);
-    if (audit) runAudit(batch, audit, unitSize);
-  });
+  return {
+    layer: withAddedFields(layer, fields),
+    // Lines keep the h_mean that an earlier stage gave them.
+    least: layer.added?.some((field) => field.name === HEIGHT_FIELD.name) ? Role.Line : Role.Shell,
+    fill(batch: Batch, heights: BatchHeights | null): void {
+      meter.run(batch, heights?.means ?? null);
+      if (audit) runAudit(batch, audit, unitSize);
+    },
+  };
 }
 
 class AreaMeter {

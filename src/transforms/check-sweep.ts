@@ -62,8 +62,8 @@ export function sweepRings(xy: Float64Array, next: Int32Array, count: number): F
   for (let at = 0; at < count; ) {
     const place = order[at];
     const arriving = line.open(place);
-    let wrong = cover ? arriving.find(isWrong) : undefined;
-    let wrongTimes = wrong === undefined ? 0 : coverAbove[wrong];
+    let wrong: number | undefined = cover ? arriving.find(isWrong) : undefined;
+    let wrongTimes: number = wrong === undefined ? 0 : coverAbove[wrong];
     const leaving = arriving.filter((edge) => compare(finish[edge], place) > 0);
     for (; at < count && compare(order[at], place) === 0; at++) {
       const vertex = order[at];

@@ -24,9 +24,6 @@ export interface Geoid {
   close(): Promise<void>;
 }
 
-/** No geoid is this far from any ellipsoid in use, so such a value marks a gap, or a file that is not a geoid. */
-const FARTHEST_METRES = 900;
-
 export async function openGeoid(options: HeightOptions, type: HeightType, layer: Layer, warn: Warn): Promise<Geoid> {
   const { ellipsoid } = coordinateSystem(layer.crs);
   const isLocal = !nearlyEqual(ellipsoid, WGS84);
@@ -44,8 +41,7 @@ export async function openGeoid(options: HeightOptions, type: HeightType, layer:
   return {
     async valuesAt(lonLat: Float64Array, count: number, out: Float64Array): Promise<void> {
       await grid.valuesAt(lonLat, count, out);
-      for (let at = 0; at < count; at++)
-        out[at] = Math.abs(out[at] * size) < FARTHEST_METRES ? out[at] * size : Number.NaN;
+      for (let at = 0; at < count; at++) out[at] *= size;
     },
     gapAt: (batch, vertex) => grid.gapAt(batch, vertex),
     close: () => grid.close(),

@@ -12,11 +12,14 @@ import { type NodeRing, RasterMean } from "../geodesy/raster-mean.js";
 import { cosDeg } from "../geodesy/trig.js";
 import { openRaster } from "../io/grids/open-raster.js";
 import { signedPlaneArea } from "../reductions/plane.js";
-import { type HeightKind, type HeightOptions, isTerrainHeight } from "./height-options.js";
+import { type HeightKind, type HeightOptions, heightKind, isTerrainHeight, warnOfFeet } from "./height-options.js";
 import { describeVertex } from "./paths.js";
 import { PointMover } from "./point-mover.js";
 
 type Purpose = "DEM" | "geoid model";
+
+/** No geoid is this many metres from any ellipsoid in use, so such a value marks a gap. */
+const FARTHEST_GEOID = 900;
 
 /** What a DEM's file says of its heights. */
 export async function readHeightKind(path: string, { limits }: HeightOptions): Promise<Partial<HeightKind>> {
@@ -38,23 +41,16 @@ export async function openHeightGrid(
       const reason = `${path} does not name its CRS. Write one into it, such as with gdal_edit.py -a_srs EPSG:25830.`;
       throw new GroundgridError("CRS_MISSING", reason);
     }
-    if (
-      purpose === "DEM" &&
-      crs !== "degrees" &&
-      crs.projection &&
-      crs.unit.size !== 1 &&
-      !unit &&
-      !options.heightUnit
-    ) {
-      const found = `${basename(path)} has x and y in units of the ${crs.unit.name}, but gives no unit for its heights`;
-      warn("HEIGHT_UNIT_ASSUMED", `${found}, so they are taken as metres. Pass --height-unit to say which they are.`);
-    }
+    if (purpose === "DEM" && crs !== "degrees" && !unit) warnOfFeet(options, crs, basename(path), warn);
     // A geoid is so smooth that the few hundred metres between two frames change it by centimetres at most.
     const asItIs =
       crs === "degrees" || (purpose !== "DEM" && !crs.projection && !crs.primeMeridian && crs.unit.size === 1);
     const mover = asItIs ? null : await moverTo(crs, raster, layer);
     const degreesPerUnit = crs === "degrees" ? 1 : crs.projection ? 0 : crs.unit.size;
-    return new HeightGrid(`${purpose} ${basename(path)}`, { type, unit }, raster, mover, degreesPerUnit);
+    const { size } = purpose === "DEM" ? heightKind(options, { type, unit }).unit : (unit ?? { size: 1 });
+    const isValid = (value: number): boolean =>
+      purpose === "DEM" ? isTerrainHeight(value, size) : Math.abs(value * size) < FARTHEST_GEOID;
+    return new HeightGrid(`${purpose} ${basename(path)}`, { type, unit }, raster, isValid, mover, degreesPerUnit);
   } catch (caught) {
     await raster.close();
     throw userError(caught).at({ file: path });
@@ -95,6 +91,7 @@ export class HeightGrid {
     private readonly name: string,
     readonly kind: Partial<HeightKind>,
     raster: Raster,
+    isValid: (value: number) => boolean,
     private readonly mover: PointMover | null,
     private readonly degreesPerUnit: number,
   ) {
@@ -104,6 +101,7 @@ export class HeightGrid {
     const period = Math.round(columnsPerTurn);
     this.reader = new RasterReader(
       raster,
+      isValid,
       Math.abs(columnsPerTurn - period) < 0.01 && raster.width >= period ? period : 0,
     );
     const rowWeight = (row: number): number => Math.abs(cosDeg((t[3] + t[5] * row) * degreesPerUnit));
@@ -143,7 +141,7 @@ export class HeightGrid {
   }
 
   /** The mean over a feature's polygons, whose vertices are on the raster. Null without any area; NaN if it is rejected. */
-  async meanOver(batch: Batch, feature: number, metresPerUnit: number): Promise<number | null> {
+  async meanOver(batch: Batch, feature: number): Promise<number | null> {
     const rings: NodeRing[] = [];
     const { period } = this.reader;
     for (let path = batch.firstPath[feature]; path < batch.firstPath[feature + 1]; path++) {
@@ -154,7 +152,7 @@ export class HeightGrid {
       if (signedPlaneArea(oriented, 0, oriented.length / 2) > 0 !== shell) reversePairs(oriented);
       rings.push(oriented);
     }
-    const mean = await this.mean.over(rings, (value) => isTerrainHeight(value, metresPerUnit));
+    const mean = await this.mean.over(rings);
     if (Number.isNaN(mean)) {
       const place = `inside the polygon that starts at ${describeVertex(batch.xy, batch.vertexOf(feature))}`;
       batch.reject(feature, this.noData(place));

@@ -1,9 +1,10 @@
 import { basename } from "node:path";
-import type { HeightType, Vertical } from "../core/crs.js";
+import type { Crs, HeightType, Vertical } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import type { Limits } from "../core/limits.js";
 import { METRES_PER_FOOT, METRES_PER_US_FOOT } from "../core/units.js";
+import type { Warn } from "../core/warnings.js";
 
 export const HEIGHT_TYPES: readonly HeightType[] = ["ellipsoidal", "orthometric", "normal"];
 
@@ -95,9 +96,16 @@ export function describeKind(options: HeightOptions, { type, unit }: HeightKind)
 }
 
 /** Z beside x and y in feet may be either feet or metres, and only a vertical CRS says which. */
-export function isUnitInDoubt(options: HeightOptions, { crs }: Layer): boolean {
-  const fromData = options.height === "z" || fieldOf(options) !== undefined;
-  return fromData && !options.heightUnit && !crs.vertical && crs.projection !== undefined && crs.unit.size !== 1;
+export function warnIfUnitInDoubt(options: HeightOptions, { crs }: Layer, warn: Warn): void {
+  if ((options.height === "z" || fieldOf(options) !== undefined) && !crs.vertical)
+    warnOfFeet(options, crs, "The layer", warn);
+}
+
+/** For the heights of a layer or a DEM that gives no unit for them. */
+export function warnOfFeet({ heightUnit }: HeightOptions, crs: Crs, subject: string, warn: Warn): void {
+  if (heightUnit || !crs.projection || crs.unit.size === 1) return;
+  const found = `${subject} has x and y in units of the ${crs.unit.name}, but gives no unit for its heights`;
+  warn("HEIGHT_UNIT_ASSUMED", `${found}, so they are taken as metres. Pass --height-unit to say which they are.`);
 }
 
 function badOption(reason: string): GroundgridError {

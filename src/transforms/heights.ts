@@ -1,37 +1,32 @@
-import { type Batch, Role } from "../core/batch.js";
+import type { Batch, Role } from "../core/batch.js";
 import { GroundgridError } from "../core/errors.js";
 import { type Field, type Layer, numberField } from "../core/layer.js";
 import type { Warn } from "../core/warnings.js";
-import { coordinateSystem } from "../crs/coordinate-system.js";
-import { VertexMean } from "../reductions/height-mean.js";
-import { geodeticOf } from "./geodetic.js";
-import type { Geoid } from "./height-geoid.js";
-import type { HeightGrid } from "./height-grid.js";
 import {
   checkHeightOptions,
   demOf,
   describeKind,
   fieldOf,
-  type HeightKind,
   type HeightOptions,
   heightKind,
-  isTerrainHeight,
-  isUnitInDoubt,
+  warnIfUnitInDoubt,
 } from "./height-options.js";
-import { numberIn, requireField } from "./number-field.js";
-import { describeVertex, hasPath } from "./paths.js";
+import { type BatchHeights, Heights } from "./height-source.js";
+import { requireField } from "./number-field.js";
 import type { Stage } from "./stage.js";
 
-export type { HeightOptions } from "./height-options.js";
+export type { BatchHeights, HeightOptions, Heights };
 
 export const HEIGHT_FIELD: Field = numberField("h_mean", 4, 6);
 
-/** Ellipsoidal heights in metres, in arrays that the batch reuses. */
-export interface BatchHeights {
-  /** By feature: the mean over its area, or else along its lines, or else of its points. NaN where not asked for. */
-  means: Float64Array;
-  /** By vertex, for heights from Z or a DEM. Otherwise null: a feature's vertices are all at its mean. */
-  vertices: Float64Array | null;
+/** Areas or lengths, apart from where their heights come from. */
+export interface Measure {
+  /** The layer with the measure's fields added. */
+  layer: Layer;
+  /** The features that it measures, and that so need a height, have a path of this role or a later one. */
+  least: Role;
+  /** Fills every added column but `h_mean`. */
+  fill: (batch: Batch, heights: BatchHeights | null) => void;
 }
 
 /** Where heights come from and which kind they are taken to be, or null without any. A DEM's header has a say in that. */
@@ -49,10 +44,7 @@ export async function createHeights(options: HeightOptions, layer: Layer, warn: 
   if (options.height === undefined) return null;
   const field = fieldOf(options);
   if (field !== undefined) requireField(layer, field, "--height");
-  if (isUnitInDoubt(options, layer)) {
-    const found = `x and y are in units of the ${layer.crs.unit.name}, but the CRS gives no unit for heights`;
-    warn("HEIGHT_UNIT_ASSUMED", `${found}, so they are taken as metres. Pass --height-unit to say which they are.`);
-  }
+  warnIfUnitInDoubt(options, layer, warn);
   const path = demOf(options);
   const dem =
     path === undefined
@@ -69,151 +61,46 @@ export async function createHeights(options: HeightOptions, layer: Layer, warn: 
   }
 }
 
-/** A stage that gives `measure` the heights of features with a path of role `least` or later, and fills `h_mean`. */
+/** As {@link createHeights} for heights that need no file and no geoid, so that `ofBatch` answers at once. */
+export function ellipsoidalHeights(height: number | "z" | undefined, layer: Layer, warn: Warn): Heights | null {
+  if (height === undefined) return null;
+  const options = { height };
+  const kind = heightKind(options, height === "z" ? layer.crs.vertical : undefined);
+  if (!(typeof height === "number" || height === "z") || kind.type !== "ellipsoidal") {
+    const reason =
+      'The height here is metres above the ellipsoid, or "z" where Z is that. heightsAt() gives it from other kinds.';
+    throw new GroundgridError("BAD_OPTION", reason);
+  }
+  checkHeightOptions(options);
+  warnIfUnitInDoubt(options, layer, warn);
+  return new Heights(options, layer, kind, null, null);
+}
+
+/** The stage of a {@link Measure}, which also fills `h_mean`. */
 export async function stageWithHeights(
   options: HeightOptions,
   layer: Layer,
   warn: Warn,
   least: Role,
-  measure: (batch: Batch, heights: BatchHeights | null) => void,
+  fill: Measure["fill"],
 ): Promise<Stage> {
-  const heights = await createHeights(options, layer, warn);
-  if (!heights) return { layer, run: (batch) => measure(batch, null) };
-  const finish = (batch: Batch, found: BatchHeights): void => {
-    const column = batch.column(HEIGHT_FIELD.name);
-    for (let feature = 0; feature < batch.count; feature++) column[feature] = found.means[feature];
-    measure(batch, found);
-  };
-  return {
-    layer,
-    run(batch: Batch): void | Promise<void> {
-      const found = heights.ofBatch(batch, least);
-      return found instanceof Promise ? found.then((ready) => finish(batch, ready)) : finish(batch, found);
-    },
-    close: () => heights.close(),
-  };
+  const source = await createHeights(options, layer, warn);
+  return { layer, run: (batch) => fillWithHeights(batch, source, least, fill), close: async () => source?.close() };
 }
 
-/** Ellipsoidal heights on a layer's frame: h = H + N. One call at a time. */
-export class Heights {
-  private readonly mean = new VertexMean();
-  private readonly field: string | undefined;
-
-  constructor(
-    private readonly options: HeightOptions,
-    private readonly layer: Layer,
-    private readonly kind: HeightKind,
-    private readonly dem: HeightGrid | null,
-    private readonly geoid: Geoid | null,
-  ) {
-    this.field = fieldOf(options);
-  }
-
-  /**
-   * The heights of the features that have a path of role `least` or later: by default, all with a geometry. One that
-   * has no height is rejected. The answer is a promise only where a DEM or a geoid is at work.
-   */
-  ofBatch(batch: Batch, least: Role = Role.Points): BatchHeights | Promise<BatchHeights> {
-    const lonLat = geodeticOf(batch, coordinateSystem(this.layer.crs));
-    const byVertex = this.dem !== null || this.options.height === "z";
-    const heights = {
-      means: batch.scratch("mean heights", batch.count),
-      vertices: byVertex ? batch.scratch("vertex heights", batch.vertexCount) : null,
-    };
-    for (let feature = 0; feature < batch.count; feature++) {
-      heights.means[feature] = hasPath(batch, feature, least)
-        ? this.given(batch, feature, lonLat, heights)
-        : Number.NaN;
-    }
-    return this.dem || this.geoid ? this.throughGrids(batch, lonLat, heights) : heights;
-  }
-
-  /**
-   * The heights at longitude, latitude pairs on the layer's frame, with NaN where there is none. A DEM or a number is
-   * enough; with a field or Z, `given` holds each point's value as the source has it.
-   */
-  async atPoints(lonLat: Float64Array, count: number, given?: ArrayLike<number>): Promise<Float64Array> {
-    const { height } = this.options;
-    const heights = new Float64Array(count);
-    await this.dem?.valuesAt(lonLat, count, heights);
-    const separations = new Float64Array(count);
-    await this.geoid?.valuesAt(lonLat, count, separations);
-    const { size } = this.kind.unit;
-    for (let at = 0; at < count; at++) {
-      const value = this.dem ? heights[at] : typeof height === "number" ? height : (given?.[at] ?? Number.NaN);
-      heights[at] = isTerrainHeight(value, size) ? value * size + separations[at] : Number.NaN;
-    }
-    return heights;
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([this.dem?.close(), this.geoid?.close()]);
-  }
-
-  /** What the options or the feature itself say, in metres. A DEM's turn comes later. */
-  private given(batch: Batch, feature: number, lonLat: Float64Array, { vertices }: BatchHeights): number {
-    const { field, kind } = this;
-    if (this.dem) return 0;
-    if (vertices)
-      return this.takeVertices(batch, feature, batch.z, vertices)
-        ? this.meanOf(batch, feature, lonLat, vertices)
-        : Number.NaN;
-    if (field === undefined) return (this.options.height as number) * kind.unit.size;
-    const value = numberIn(batch, feature, field);
-    if (isTerrainHeight(value, kind.unit.size)) return value * kind.unit.size;
-    const found = Number.isNaN(value) ? "The feature has no height in this field" : `${value} is no height of the land`;
-    const reason = `${found}. Fill it in, take heights from a DEM, or pass --on-error skip.`;
-    batch.reject(feature, new GroundgridError("HEIGHT_MISSING", reason, { field }));
-    return Number.NaN;
-  }
-
-  /** Copies a feature's vertex heights as metres, or rejects it. */
-  private takeVertices(batch: Batch, feature: number, values: Float64Array | null, metres: Float64Array): boolean {
-    const { size } = this.kind.unit;
-    for (let vertex = batch.vertexOf(feature); vertex < batch.vertexOf(feature + 1); vertex++) {
-      const value = values ? values[vertex] : Number.NaN;
-      if (isTerrainHeight(value, size)) {
-        metres[vertex] = value * size;
-        continue;
-      }
-      const found = Number.isNaN(value) ? "no Z" : `a Z of ${value}, which is no height of the land`;
-      const reason = `The vertex at ${describeVertex(batch.xy, vertex)} has ${found}. Give another --height, or pass --on-error skip.`;
-      batch.reject(feature, this.dem ? this.dem.gapAt(batch, vertex) : new GroundgridError("HEIGHT_MISSING", reason));
-      return false;
-    }
-    return true;
-  }
-
-  private async throughGrids(batch: Batch, lonLat: Float64Array, heights: BatchHeights): Promise<BatchHeights> {
-    const { dem, geoid } = this;
-    const { means, vertices } = heights;
-    const wanted = (): number[] =>
-      [...means.subarray(0, batch.count).keys()].filter((feature) => !Number.isNaN(means[feature]));
-    if (dem && vertices) {
-      await dem.valuesAt(lonLat, batch.vertexCount, vertices);
-      for (const feature of dem.inReadingOrder(batch, wanted())) {
-        means[feature] = Number.NaN;
-        if (!this.takeVertices(batch, feature, vertices, vertices)) continue;
-        const mean = await dem.meanOver(batch, feature, this.kind.unit.size);
-        means[feature] = mean === null ? this.meanOf(batch, feature, lonLat, vertices) : mean * this.kind.unit.size;
-      }
-    }
-    if (geoid) {
-      const separations = batch.scratch("geoid heights", batch.vertexCount);
-      await geoid.valuesAt(lonLat, batch.vertexCount, separations);
-      for (const feature of wanted()) {
-        for (let vertex = batch.vertexOf(feature); vertex < batch.vertexOf(feature + 1); vertex++) {
-          if (Number.isNaN(separations[vertex]) && !batch.isRejected(feature))
-            batch.reject(feature, geoid.gapAt(batch, vertex));
-          if (vertices) vertices[vertex] += separations[vertex];
-        }
-        means[feature] += this.meanOf(batch, feature, lonLat, separations);
-      }
-    }
-    return heights;
-  }
-
-  private meanOf(batch: Batch, feature: number, lonLat: Float64Array, values: Float64Array): number {
-    return this.mean.of(batch, batch.firstPath[feature], batch.firstPath[feature + 1], lonLat, values);
-  }
+/** Returns a promise only where the source has to wait. */
+export function fillWithHeights(
+  batch: Batch,
+  source: Heights | null,
+  least: Role,
+  fill: Measure["fill"],
+): void | Promise<void> {
+  if (!source) return fill(batch, null);
+  const finish = (heights: BatchHeights): void => {
+    const column = batch.column(HEIGHT_FIELD.name);
+    for (let feature = 0; feature < batch.count; feature++) column[feature] = heights.means[feature];
+    fill(batch, heights);
+  };
+  const heights = source.ofBatch(batch, least);
+  return heights instanceof Promise ? heights.then(finish) : finish(heights);
 }

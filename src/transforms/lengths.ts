@@ -7,7 +7,7 @@ import { planeLength } from "../reductions/plane.js";
 import { geodeticOf } from "./geodetic.js";
 import { rejectIfTorn } from "./grid-tear.js";
 import { demOf } from "./height-options.js";
-import { type BatchHeights, HEIGHT_FIELD, type HeightOptions, stageWithHeights } from "./heights.js";
+import { type BatchHeights, HEIGHT_FIELD, type HeightOptions, type Measure, stageWithHeights } from "./heights.js";
 import { hasPath } from "./paths.js";
 import type { Stage } from "./stage.js";
 
@@ -16,6 +16,11 @@ import type { Stage } from "./stage.js";
  * `h_mean` with a height; and `len_slope` where each vertex has its own.
  */
 export async function lengthStage(options: HeightOptions, layer: Layer, warn: Warn): Promise<Stage> {
+  const measure = lengthMeasure(options, layer);
+  return stageWithHeights(options, measure.layer, warn, measure.least, measure.fill);
+}
+
+export function lengthMeasure(options: HeightOptions, layer: Layer): Measure {
   const system = coordinateSystem(layer.crs);
   const hasSlope = options.height === "z" || demOf(options) !== undefined;
   const fields = [numberField("len_ell", 4, 11)];
@@ -24,9 +29,11 @@ export async function lengthStage(options: HeightOptions, layer: Layer, warn: Wa
   if (hasSlope) fields.push(numberField("len_slope", 4, 11));
   if (options.height !== undefined) fields.push(HEIGHT_FIELD);
   const meter = new PathMeter(system.ellipsoid);
-  return stageWithHeights(options, withAddedFields(layer, fields), warn, Role.Line, (batch, heights) =>
-    measureLengths(batch, system, meter, heights, hasSlope),
-  );
+  return {
+    layer: withAddedFields(layer, fields),
+    least: Role.Line,
+    fill: (batch, heights) => measureLengths(batch, system, meter, heights, hasSlope),
+  };
 }
 
 function measureLengths(

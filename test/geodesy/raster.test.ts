@@ -15,7 +15,7 @@ it("reads scattered points with a small cache, without reading a block for each"
       );
     },
   };
-  const reader = new RasterReader(raster, 0, 6 * 41_000);
+  const reader = new RasterReader(raster, Number.isFinite, 0, 6 * 41_000);
   const random = seeded(5);
   const places = Float64Array.from({ length: 20_000 }, () => 999 * random());
   const values = new Float64Array(10_000);

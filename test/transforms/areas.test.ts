@@ -72,6 +72,19 @@ describe("area_ell agrees with GeographicLib, in either winding", () => {
       ]),
     ]));
 
+  it("with a vertex a rounding error past the pole", async () => {
+    const { row } = await areas({}, [
+      polygon(
+        closed([
+          [0, 90 + 1e-13],
+          [0, 0],
+          [90, 0],
+        ]),
+      ),
+    ]);
+    expect(row.area_ell / 1e6).toBeCloseTo(510_065_621.724 / 8, 2);
+  });
+
   it("with holes and several parts", async () => {
     const rings = [500, 90, 200].map((metres, k) => ringRound([k === 2 ? 8 : 7, 46], metres, 12, random));
     const [shell, hole, other] = rings.map((ring) => geodesicRing(ring).area);

@@ -46,6 +46,11 @@ describe("from Z", () => {
     expect(await meanOf(multiPolygon(...parts))).toBeCloseTo(200, 4);
   });
 
+  it("warns where it is zero throughout", async () => {
+    const flat = polygon(placed(box(0, 0, 9, 9), () => 0));
+    expect((await areas({ height: "z" }, [flat], "EPSG:25830")).warnings).toEqual(["Z_IS_ZERO"]);
+  });
+
   it("stays sound on a sliver", async () => {
     expect(await meanOf(polygon(placed(ring(0, 0, 600, 600, 300, 300.001), slope)))).toBeCloseTo(slope(300, 300), 1);
   });
