@@ -6,6 +6,7 @@ import { defineAdjust } from "./adjust.js";
 import { defineConvert } from "./convert.js";
 import { defineDesign } from "./design.js";
 import { defineInfo } from "./info.js";
+import { definePoint } from "./point.js";
 import { defineReduce } from "./reduce.js";
 import { printable } from "./text.js";
 
@@ -21,6 +22,7 @@ const program = new Command("groundgrid")
 
 defineConvert(program);
 defineInfo(program);
+definePoint(program);
 defineDesign(program);
 defineReduce(program);
 defineAdjust(program);

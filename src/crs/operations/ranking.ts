@@ -1,0 +1,94 @@
+import type { Extent } from "../../core/crs.js";
+import { contains, degreesOutside, overlap, sizeOf } from "./extents.js";
+import { endOf, isNullRoute, type Route, startOf } from "./routes.js";
+import { PLAIN_WGS84 } from "./table.js";
+
+/** Where a layer lies, in degrees from Greenwich. */
+export interface Whereabouts {
+  extent: Extent;
+  /** Longitude, latitude pairs, spread evenly over its features. */
+  sample: number[];
+}
+
+/** How far past an operation's box, in degrees, a layer still counts as inside: the boxes are drawn tightly. */
+export const AREA_MARGIN = 0.25;
+/** The {@link coverage} of a route that holds over the whole layer. */
+export const WHOLE = 2;
+
+// In metres. Defining sets state an accuracy of 0, which would otherwise make a detour through them free.
+const COST_OF_A_LEG = 0.01;
+const COST_OF_NO_ACCURACY = 1000;
+
+/** The sum of the legs' stated accuracies, as PROJ reports it. Null if any is unknown. */
+export function accuracyOf({ legs }: Route): number | null {
+  const sum = legs.reduce((total, { operation }) => total + (operation.accuracy ?? Number.NaN), 0);
+  return Number.isNaN(sum) ? null : Number(sum.toFixed(4));
+}
+
+export function nameOf({ legs }: Route): string {
+  return legs.map(({ operation, reversed }) => (reversed ? "Inverse of " : "") + operation.name).join(" + ");
+}
+
+/** As `--operation` takes it. */
+export function codeOf({ legs }: Route): string | undefined {
+  const codes = legs.map((leg) => leg.operation.code);
+  return codes.length > 0 && codes.every(Boolean) ? codes.join("+") : undefined;
+}
+
+/** Best first, wherever the layer may be: direct before indirect, then by accuracy, then the more local, as in PROJ. */
+export function ranked(routes: readonly Route[]): Route[] {
+  const rows = routes.map((route) => {
+    const { legs } = route;
+    const cost = legs.reduce((sum, leg) => sum + (leg.operation.accuracy ?? COST_OF_NO_ACCURACY) + COST_OF_A_LEG, 0);
+    const offshore = legs.some((leg) => leg.operation.offshore);
+    const name = nameOf(route);
+    const keys = [+(legs.length > 1), +offshore, cost, sizeOf(route.extent), +!isNullRoute(route), name.length];
+    return { route, name, keys };
+  });
+  rows.sort((first, second) => {
+    const index = first.keys.findIndex((key, i) => Math.abs(key - second.keys[i]) > 1e-9);
+    return index >= 0 ? first.keys[index] - second.keys[index] : +(first.name < second.name) - 0.5;
+  });
+  return rows.map((row) => row.route);
+}
+
+/** The choice among these ranked routes, where it is the same wherever the layer lies, so that nobody need look. */
+export function settledRoute(routes: readonly Route[], areasOfUse: readonly Extent[]): Route | undefined {
+  const [best] = routes;
+  if (routes.every((other) => contains(best.extent, other.extent))) return best;
+  // A frame that is taken as plain WGS 84 over its widest area, with nothing better anywhere, such as NAD83.
+  const direct = routes.filter((route) => route.legs.length === 1);
+  return direct.find(
+    (route) =>
+      isNullRoute(route) &&
+      [startOf(route.legs[0]), endOf(route.legs[0])].includes(PLAIN_WGS84) &&
+      accuracyOf(route) === accuracyOf(best) &&
+      areasOfUse.every((area) => overlap(area, route.extent)) &&
+      direct.every((other) => sizeOf(other.extent) <= sizeOf(route.extent)),
+  );
+}
+
+/** {@link WHOLE}, or the share of the sample that a box holds, or for none of it minus its distance in degrees. */
+export function coverage(box: Extent, { extent, sample }: Whereabouts): number {
+  if (contains(box, extent, Math.min(AREA_MARGIN, 0.02 * (extent[3] - extent[1])))) return WHOLE;
+  if (sample.length === 0) return sizeOf(overlap(box, extent) ?? [0, 0, 0, 0]) / (sizeOf(extent) || 1);
+  let inside = 0;
+  let nearest = 360;
+  for (let at = 0; at < sample.length; at += 2) {
+    const distance = degreesOutside(box, sample[at], sample[at + 1]);
+    if (distance <= 0) inside++;
+    nearest = Math.min(nearest, distance);
+  }
+  return inside > 0 ? (2 * inside) / sample.length : -nearest;
+}
+
+/** The first of these ranked routes among those that cover most of the layer. */
+export function bestCovering(routes: readonly Route[], where: Whereabouts): Route {
+  let best = { route: routes[0], covered: Number.NEGATIVE_INFINITY };
+  for (const route of routes) {
+    const covered = coverage(route.extent, where);
+    if (covered > best.covered) best = { route, covered };
+    if (covered === WHOLE) break;
+  }
+  return best.route;
+}

@@ -1,0 +1,64 @@
+import { readFileSync } from "node:fs";
+import type { Ellipsoid, Extent } from "../../core/crs.js";
+import type { Helmert } from "../../geodesy/helmert.js";
+
+/** The ensemble of all WGS 84's realisations. */
+export const PLAIN_WGS84 = "EPSG:6326";
+export const NATRF2022 = "EPSG:1422";
+
+/** One of a Helmert set, an offset of longitude and latitude in degrees, or a grid that the user has to bring. */
+export interface Step {
+  helmert?: Helmert;
+  offset?: [lon: number, lat: number];
+  grid?: { names: string[]; format: string };
+  /** Within a chain: whether the step runs backwards, and the frame that it leads to. */
+  reversed?: boolean;
+  reaches?: string;
+}
+
+/** A published way from one frame to another. Frames are named by datum code. */
+export interface Operation {
+  code?: string;
+  name: string;
+  from: string;
+  to: string;
+  /** In metres. Null where none is published. */
+  accuracy: number | null;
+  area: Extent;
+  /** Meant for the sea, though its box may take in land. */
+  offshore?: boolean;
+  steps: Step[];
+  supersededBy?: string;
+}
+
+export interface FrameFacts extends Ellipsoid {
+  /** Fixed to the whole Earth, so that coordinates drift with the plates. */
+  dynamic?: boolean;
+  ensemble?: boolean;
+}
+
+export interface Table {
+  operations: Operation[];
+  frames: Record<string, FrameFacts | undefined>;
+  /** Rotation rates, position-vector, in arc-seconds a year. */
+  plates: Record<string, number[]>;
+}
+
+let table: Table | undefined;
+
+/** data/operations.json, which scripts/make-operations.mjs makes. It is read on first use. */
+export function operationTable(): Table {
+  table ??= JSON.parse(readFileSync(new URL("../../../data/operations.json", import.meta.url), "utf8")) as Table;
+  return table;
+}
+
+export function needsGrid({ steps }: Operation): boolean {
+  return steps.some((step) => step.grid);
+}
+
+/** Whether a step's values are all zero. */
+export function isNull({ helmert, offset }: Step): boolean {
+  if (!helmert) return offset?.every((value) => value === 0) ?? false;
+  const values = [...helmert.translation, ...(helmert.rotation ?? []), helmert.scale ?? 0];
+  return !helmert.rates && values.every((value) => value === 0);
+}
