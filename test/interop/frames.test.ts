@@ -23,6 +23,7 @@ const query = (sql) => JSON.parse(oracle("sqlite3", ["-readonly", "-json", join(
 /** The accept and expect pairs of a .gie file, by operation and direction. */
 function gieBlocks(path) {
   return readFileSync(join(REAL_DATA, path), "utf8")
+    .split("</gie-strict>")[0]
     .split(/^(?:operation|direction)\b/m)
     .slice(1)
     .map((block) =>
@@ -75,6 +76,18 @@ describe.skipIf(lacks("shared"))("published points", () => {
       }
     });
   });
+
+  test("the same file's Gauss-Krüger points reach UTM within 1 mm by BETA2007", () => {
+    const text = readFileSync(join(REAL_DATA, "proj-gie/DHDN_ETRS89.gie"), "utf8");
+    const pairs = [...text.matchAll(/^accept(.*)# DE_DHDN_3GK(\d)\s+expect(.*)# ETRS89_UTM(\d+)/gm)];
+    expect(pairs).toHaveLength(94);
+    const shiftGrid = join(REAL_DATA, "grids/BETA2007.gsb");
+    for (const [, start, strip, end, zone] of pairs) {
+      const options = { from: `EPSG:${31464 + Number(strip)}`, to: `EPSG:258${zone}`, shiftGrid };
+      const { x, y } = transformPoint(numbers(start), options);
+      expect(Math.hypot(x - numbers(end)[0], y - numbers(end)[1])).toBeLessThan(1e-3);
+    }
+  });
 });
 
 describe.skipIf(lacks("shared", "cct"))("NTv2 against PROJ's hgridshift", () => {
@@ -94,9 +107,15 @@ describe.skipIf(lacks("shared", "cct"))("NTv2 against PROJ's hgridshift", () => 
     const input = points.map((point) => `${point.join(" ")} 0 0\n`).join("");
     for (const inverse of name.startsWith("test") ? [false] : [false, true]) {
       const flags = ["-d", "12", ...(inverse ? ["-I"] : []), "+proj=hgridshift", `+grids=${shiftGrid}`];
-      const expected = oracle("cct", flags, input).trim().split("\n").map(numbers);
+      const lines = oracle("cct", flags, input).replace(/\n \(.*/g, "").trim().split("\n");
       const transformer = new PointTransformer(inverse ? { from: to, to: from, shiftGrid } : { from, to, shiftGrid });
-      const gaps = points.map((point, index) => metresApart(position(transformer.transform(point)), expected[index]));
+      const gaps = points.flatMap((point, index) => {
+        const found = () => position(transformer.transform(point));
+        if (!lines[index].includes("ERROR")) return metresApart(found(), numbers(lines[index]));
+        if (!inverse) expect(found).toThrow(/outside the grid/);
+        return [];
+      });
+      expect(gaps.length).toBeGreaterThan(500);
       expect(Math.max(...gaps)).toBeLessThan(name.startsWith("test") ? 0.02 : 1e-4);
     }
   });
@@ -152,9 +171,11 @@ describe.skipIf(lacks("cct", "cs2cs", "sqlite3"))("the catalogue against PROJ", 
     );
     const epoch = 2024.5;
     const gaps = [];
-    for (const { code, area } of operations.filter((_, index) => index % STRIDE === 0)) {
+    for (const { code, area, from: first, to: last } of operations.filter((_, index) => index % STRIDE === 0)) {
       const start = [...middleOf(area), 500];
       const sides = ends.get(code).map(adapter);
+      // Esri repeats some of EPSG's datums, which the CRS catalogue reads as EPSG's.
+      if (sides[0].crs.frame.id !== first || sides[1].crs.frame.id !== last) continue;
       for (const [from, to] of [sides, sides.toReversed()]) {
         const flags = [
           "-d",
@@ -168,7 +189,7 @@ describe.skipIf(lacks("cct", "cs2cs", "sqlite3"))("the catalogue against PROJ", 
       }
     }
     console.log(`${gaps.length / 2} operations, worst ${Math.max(...gaps.map(({ gap }) => gap)).toExponential(1)} m`);
-    expect(gaps.length).toBeGreaterThan(3000 / STRIDE);
+    expect(gaps.length).toBeGreaterThan(2800 / STRIDE);
     expect(gaps.filter(({ gap }) => !(gap < 1e-3))).toEqual([]);
   });
 

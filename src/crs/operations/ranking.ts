@@ -13,7 +13,7 @@ export interface Whereabouts {
 /** How far past an operation's box, in degrees, a layer still counts as inside: the boxes are drawn tightly. */
 export const AREA_MARGIN = 0.25;
 /** The {@link coverage} of a route that holds over the whole layer. */
-export const WHOLE = 2;
+const WHOLE = 2;
 
 // In metres. Defining sets state an accuracy of 0, which would otherwise make a detour through them free.
 const COST_OF_A_LEG = 0.01;
@@ -35,15 +35,17 @@ export function codeOf({ legs }: Route): string | undefined {
   return codes.length > 0 && codes.every(Boolean) ? codes.join("+") : undefined;
 }
 
-/** Best first, wherever the layer may be: direct before indirect, then by accuracy, then the more local, as in PROJ. */
+/** Lower is better: direct before indirect, onshore before offshore, and then by accuracy. */
+function merit({ legs }: Route): number[] {
+  const cost = legs.reduce((sum, leg) => sum + (leg.operation.accuracy ?? COST_OF_NO_ACCURACY) + COST_OF_A_LEG, 0);
+  return [+(legs.length > 1), +legs.some((leg) => leg.operation.offshore), Number(cost.toFixed(6))];
+}
+
+/** Best first, wherever the layer may be. Ties go as in PROJ: to the wider, the simpler, and then the later version. */
 export function ranked(routes: readonly Route[]): Route[] {
   const rows = routes.map((route) => {
-    const { legs } = route;
-    const cost = legs.reduce((sum, leg) => sum + (leg.operation.accuracy ?? COST_OF_NO_ACCURACY) + COST_OF_A_LEG, 0);
-    const offshore = legs.some((leg) => leg.operation.offshore);
     const name = nameOf(route);
-    const keys = [+(legs.length > 1), +offshore, cost, sizeOf(route.extent), +!isNullRoute(route), name.length];
-    return { route, name, keys };
+    return { route, name, keys: [...merit(route), -sizeOf(route.extent), +!isNullRoute(route), name.length] };
   });
   rows.sort((first, second) => {
     const index = first.keys.findIndex((key, i) => Math.abs(key - second.keys[i]) > 1e-9);
@@ -52,10 +54,15 @@ export function ranked(routes: readonly Route[]): Route[] {
   return rows.map((row) => row.route);
 }
 
+/** Whether a route is as good as another, and was fitted to a region well inside the other's. */
+function refines(inner: Route, outer: Route): boolean {
+  return contains(outer.extent, inner.extent, -0.001) && `${merit(inner)}` === `${merit(outer)}`;
+}
+
 /** The choice among these ranked routes, where it is the same wherever the layer lies, so that nobody need look. */
 export function settledRoute(routes: readonly Route[], areasOfUse: readonly Extent[]): Route | undefined {
   const [best] = routes;
-  if (routes.every((other) => contains(best.extent, other.extent))) return best;
+  if (routes.every((other) => contains(best.extent, other.extent) && !refines(other, best))) return best;
   // A frame that is taken as plain WGS 84 over its widest area, with nothing better anywhere, such as NAD83.
   const direct = routes.filter((route) => route.legs.length === 1);
   return direct.find(
@@ -82,13 +89,12 @@ export function coverage(box: Extent, { extent, sample }: Whereabouts): number {
   return inside > 0 ? (2 * inside) / sample.length : -nearest;
 }
 
-/** The first of these ranked routes among those that cover most of the layer. */
+/** The best of these ranked routes among those that cover most of the layer. */
 export function bestCovering(routes: readonly Route[], where: Whereabouts): Route {
   let best = { route: routes[0], covered: Number.NEGATIVE_INFINITY };
   for (const route of routes) {
     const covered = coverage(route.extent, where);
-    if (covered > best.covered) best = { route, covered };
-    if (covered === WHOLE) break;
+    if (covered > best.covered || (covered === best.covered && refines(route, best.route))) best = { route, covered };
   }
   return best.route;
 }
