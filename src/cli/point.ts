@@ -25,7 +25,9 @@ export function definePoint(program: Command): void {
         "normal",
       ]),
     )
-    .addOption(new Option("--height-unit <unit>", "the unit of h, where the CRS does not say (m)").choices(["m", "ft", "us-ft"]))
+    .addOption(
+      new Option("--height-unit <unit>", "the unit of h, where the CRS does not say (m)").choices(["m", "ft", "us-ft"]),
+    )
     .option("--quiet", "print neither the operation nor warnings");
   addFrameFlags(command)
     .addHelpText("after", EXAMPLES)

@@ -121,5 +121,5 @@ function footprintOf(positions: readonly (readonly number[])[]): Footprint | nul
     ],
     [positions[0][0], positions[0][1], positions[0][0], positions[0][1]],
   );
-  return { extent, sample: positions.flatMap(([x, y]) => [x, y]) };
+  return { extent, sample: positions.flatMap((point) => point.slice(0, 2)) };
 }

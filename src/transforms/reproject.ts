@@ -112,7 +112,8 @@ function remarkOnZ({ source, target, shifts, heights }: ReprojectPlan): string |
     return `The source does not say what Z is. It was taken to be ${target.vertical.name} already.`;
   }
   if (shifted && heights.ellipsoidal === null) {
-    const wayOut = "If it is a height above the ellipsoid, pass --height z or name a 3D CRS, to shift it with the frame.";
+    const wayOut =
+      "If it is a height above the ellipsoid, pass --height z or name a 3D CRS, to shift it with the frame.";
     return `Z was kept, as is right for a height above sea level. ${wayOut}`;
   }
   const [before, after] = [source, target].map((crs) => (crs.projection ? crs.unit.size : 1));

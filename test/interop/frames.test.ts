@@ -107,7 +107,10 @@ describe.skipIf(lacks("shared", "cct"))("NTv2 against PROJ's hgridshift", () => 
     const input = points.map((point) => `${point.join(" ")} 0 0\n`).join("");
     for (const inverse of name.startsWith("test") ? [false] : [false, true]) {
       const flags = ["-d", "12", ...(inverse ? ["-I"] : []), "+proj=hgridshift", `+grids=${shiftGrid}`];
-      const lines = oracle("cct", flags, input).replace(/\n \(.*/g, "").trim().split("\n");
+      const lines = oracle("cct", flags, input)
+        .replace(/\n \(.*/g, "")
+        .trim()
+        .split("\n");
       const transformer = new PointTransformer(inverse ? { from: to, to: from, shiftGrid } : { from, to, shiftGrid });
       const gaps = points.flatMap((point, index) => {
         const found = () => position(transformer.transform(point));

@@ -16,7 +16,7 @@ async function convert(from, to, points, options = {}) {
     passes++;
     const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
     const extent = points.length ? [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)] : null;
-    return { extent, sample: points.flatMap(([x, y]) => [x, y]) };
+    return { extent, sample: points.flatMap((point) => point.slice(0, 2)) };
   };
   const target = to === "utm" ? to : parseCrs(to);
   const planned = await planReprojection({ to: target, ...options }, layer, footprint, warnings.add);

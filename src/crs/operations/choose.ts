@@ -9,9 +9,9 @@ import {
   bestCovering,
   codeOf,
   coverage,
-  settledRoute,
   nameOf,
   ranked,
+  settledRoute,
   type Whereabouts,
 } from "./ranking.js";
 import { framesOf, type Request } from "./request.js";
