@@ -49,7 +49,11 @@ export async function readPoints(table: Table, crs: Crs, warn: Warn): Promise<Li
   const axes = findCoordinates(header, crs, warn).map((column) => header.names[column]);
   const columns = new Columns(table, [...axes, ...HEIGHT]);
   const [x, y] = axes.map((name) => columns.number([name]));
-  const [id, height, fixed] = [columns.text(ID), columns.number(HEIGHT, "metres"), columns.text(FIXED, readFixed)];
+  const [id, height, fixed] = [
+    columns.text(ID, readName),
+    columns.number(HEIGHT, "metres"),
+    columns.text(FIXED, readFixed),
+  ];
   if (!fixed.present)
     warn("FIXED_ASSUMED", `${label} has no column "fixed", so every point with coordinates is held fixed.`);
   const used = [id, x, y, height, fixed].map(({ position }) => position);
@@ -85,7 +89,9 @@ export async function readObservations(
 ): Promise<NetworkObservation[]> {
   const numeric = ["value", ...SD, "hi", "ht", ...OBSERVATION_TYPES.filter(isDistance)];
   const columns = new Columns(table, numeric, options.angles);
-  const [from, to, back, set] = [FROM, TO, ["back", "backsight"], ["set", "round"]].map((names) => columns.text(names));
+  const [from, to, back, set] = [FROM, TO, ["back", "backsight"], ["set", "round"]].map((names) =>
+    columns.text(names, readName),
+  );
   const [hi, ht] = ["hi", "ht"].map((name) => columns.number([name], "metres"));
   const weather = new WeatherColumns(columns);
   const measures = table.header.has("type") ? byType(columns, options.angles) : byColumn(columns, table);
@@ -145,6 +151,11 @@ function byColumn(columns: Columns, { header, label }: Table): Measures {
       sd: sd.optional(row),
     }));
   };
+}
+
+/** One program stores ñ as one character, and another as two. */
+function readName(cell: string): string {
+  return cell.normalize("NFC");
 }
 
 function readType(cell: string): ObservationType {

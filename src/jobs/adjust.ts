@@ -76,12 +76,12 @@ export async function adjustCsv(
     return [table.label, await readObservations(table, options)] as const;
   });
 
-  const points = completed(listed, observations, options.height, warn);
   const heightType = surveyHeightType(grid.crs, options, warn);
   const source = { height: "z", heightType, heightUnit: "m", geoid: options.geoid } as const;
   const heights = (await createHeights(source, { crs: grid.crs, epoch }, warn)) as Heights;
   const output = new Output({ ...options, inputs: [...files, observationsPath] });
   try {
+    const points = completed(listed, observations, options.height, warn);
     const solve = (given: NetworkPoint[]): Adjustment => adjustNetwork(grid, given, observations, options);
     // The geoid is looked up where the points lie, which for new points takes an adjustment to find.
     const found =
@@ -117,12 +117,7 @@ function completed(
   height: number | undefined,
   warn: Warn,
 ): NetworkPoint[] {
-  const ids = new Set(listed.map(({ id }) => id));
-  for (const { from, to, back } of observations)
-    ids
-      .add(from)
-      .add(to)
-      .add(back ?? to);
+  const ids = [...listed.map(({ id }) => id), ...unlisted(listed, observations, warn)];
   const isFlat = height === undefined && listed.every((point) => point.height === undefined);
   const atZero =
     isFlat &&
@@ -132,10 +127,36 @@ function completed(
     const found = "No point has a height, so distances were reduced from a height of 0.";
     warn("HEIGHT_ASSUMED", `${found} Each 100 m is worth 16 ppm: give the points an h, or pass --height.`);
   }
-  return [...ids].map((id, i) => {
+  return ids.map((id, i) => {
     const { position, fixed, height: own } = listed[i] ?? {};
     return { id, position, fixed, height: own ?? (atZero ? 0 : height) };
   });
+}
+
+/** A misspelt name would make a new point, so each is reported, and one that nearly matches another is refused. */
+function unlisted(listed: readonly ListedPoint[], observations: readonly NetworkObservation[], warn: Warn): string[] {
+  const likeness = (id: string): string =>
+    id
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s|\.$/g, "");
+  const known = new Set(listed.map(({ id }) => id));
+  const spellings = new Map([...known].map((id) => [likeness(id), id]));
+  for (const { from, to, back = to, row } of observations) {
+    for (const id of [from, to, back].filter((name) => !known.has(name))) {
+      const other = spellings.get(likeness(id)) ?? id;
+      if (other !== id) {
+        const reason = `"${id}" is not among the points, and is very like "${other}". Spell it one way, or list both.`;
+        throw new GroundgridError("BAD_OBSERVATION", reason, { row });
+      }
+      known.add(id);
+      spellings.set(likeness(id), id);
+    }
+  }
+  const added = [...known].slice(listed.length);
+  const shown = `${added.slice(0, 10).join(", ")}${added.length > 10 ? ", …" : ""}`;
+  if (added.length > 0) warn("POINT_UNLISTED", `Only the observations name ${shown}. Each is taken as a new point.`);
+  return added;
 }
 
 async function aboveEllipsoid(

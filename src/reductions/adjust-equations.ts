@@ -136,7 +136,7 @@ export function heightsOf({ points }: Network, { source, from, to }: Link): numb
     if (height !== undefined) return height;
     const found = `Point ${id} has no height, which this ${source.type} needs to reach the ellipsoid.`;
     const wayOut =
-      'Give it one, or pass --height for all that lack one. A reduced distance has the type "ellipsoid" or "grid".';
+      'Check its spelling, give it one, or pass --height for all that lack one. A reduced distance has the type "ellipsoid" or "grid".';
     throw new GroundgridError("HEIGHT_MISSING", `${found} ${wayOut}`);
   });
 }

@@ -84,10 +84,17 @@ describe("adjustCsv", () => {
     expect(Math.abs(scale(await adjust(lowered, OBSERVATIONS)) - scale(truth))).toBeGreaterThan(0.025);
   });
 
+  it("matches names however their accents are stored, and refuses a near miss", async () => {
+    expect((await adjust(POINTS, OBSERVATIONS.normalize("NFD"))).points).toHaveLength(5);
+    await expect(adjust(POINTS, OBSERVATIONS.replace("Majada", "MAJADA"))).rejects.toThrow(
+      /row 3: .*very like "Majada"/,
+    );
+  });
+
   it("says what it assumed of a bare table", async () => {
     const { points, warnings } = await adjust("id,x,y\nA,500000,4500000\n", "from,to,distance,azimuth\nA,P,100,0\n");
     expect(points[1].position[1]).toBeCloseTo(4500099.96, 5);
-    expect(warnings.map(({ code }) => code)).toEqual(["FIXED_ASSUMED", "HEIGHT_ASSUMED"]);
+    expect(warnings.map(({ code }) => code)).toEqual(["FIXED_ASSUMED", "POINT_UNLISTED", "HEIGHT_ASSUMED"]);
   });
 
   it("names the row of a blunder or a fault", async () => {

@@ -112,7 +112,11 @@ export function rowTexts({ bytes, index }: RowBlock, onGuess: (row: number) => v
     const row = bytes.subarray(index[3 * i], index[3 * i + 1]);
     if (valid || isUtf8(row)) return row.toString();
     onGuess(i);
-    return decodeBytes(row, WINDOWS_1252);
+    // A row that was edited in two programs may have letters of both encodings.
+    return row.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
+      const letters = Buffer.from(run, "latin1");
+      return isUtf8(letters) ? letters.toString() : decodeBytes(letters, WINDOWS_1252);
+    });
   });
 }
 

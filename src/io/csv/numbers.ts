@@ -15,10 +15,10 @@ export interface NumberStyle {
 
 const SIMPLE = /^-?\d+(?:\.\d+)?$/;
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
-/** By decimal mark: a whole part, plain or in groups of three, then a fraction and an exponent. */
+/** By decimal mark: a whole part, plain or in threes set off by one sign, then a fraction and an exponent. */
 const FORMS = {
-  ".": /^([+-]?)(\d*|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.(\d*))?(e[+-]?\d+)?$/i,
-  ",": /^([+-]?)(\d*|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
+  ".": /^([+-]?)(\d*|[1-9]\d{0,2}([, '])\d{3}(?:\3\d{3})*)(?:\.(\d*))?(e[+-]?\d+)?$/i,
+  ",": /^([+-]?)(\d*|[1-9]\d{0,2}([. '])\d{3}(?:\3\d{3})*)(?:,(\d*))?(e[+-]?\d+)?$/i,
 };
 
 /** A cell with the typographer's minus signs, spaces and apostrophes made plain. */
@@ -74,7 +74,7 @@ export function writeNumber(value: number, decimals: number, mark: DecimalMark |
 }
 
 function digitsOf(text: string, mark: DecimalMark): string | undefined {
-  const [, sign, whole, fraction = "", exponent = ""] = FORMS[mark].exec(text) ?? [];
+  const [, sign, whole, , fraction = "", exponent = ""] = FORMS[mark].exec(text) ?? [];
   if (whole === undefined || whole + fraction === "") return undefined;
   const digits = whole.replace(/\D/g, "").replace(/^0+/, "") || "0";
   return `${sign === "-" ? "-" : ""}${digits}${fraction && `.${fraction}`}${exponent}`;

@@ -25,11 +25,15 @@ export interface CsvDecoding {
 }
 
 const NO_COORDINATE = /^\s*(?:nan)?\s*$/i;
-const PLAIN_DEGREES = /^-?\d+(?:\.\d+)?$/;
+const PLAIN_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
+const TOTAL = /^\s*(?:totals?|sum)\s*:?\s*$/i;
 
-/** A cell as a number that loses nothing. "00123", "+34 600" and "12 345" are text. */
+/** A cell as a number that loses nothing. "00123", "+34600" and "12 345" are text, as is "12,5" among decimal points. */
 export function attributeNumber(cell: string, style: NumberStyle): string | undefined {
-  return /^(?:-?0\d|(?=\+|\d+\D)\+?[\d\s']+$)/.test(cell.trim()) ? undefined : numberText(cell, style);
+  if (style.mark === "." && PLAIN_NUMBER.test(cell)) return cell;
+  if (/^(?:-?0\d|(?=\+|\d+\D)\+?[\d\s']+$)/.test(cell.trim())) return undefined;
+  const number = numberText(cell, style);
+  return number === numberText(cell, { ...style, named: true }) ? number : undefined;
 }
 
 export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
@@ -46,7 +50,7 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
     if (NO_COORDINATE.test(cell))
       throw new GroundgridError("BAD_CSV", "One coordinate is missing. Give both, or neither for a row with no point.");
     if (angles === null) return readNumber(cell, style);
-    return angles === "degrees" && PLAIN_DEGREES.test(cell) ? Number(cell) : readDegrees(cell, letters, angles);
+    return angles === "degrees" && PLAIN_NUMBER.test(cell) ? Number(cell) : readDegrees(cell, letters, angles);
   }
   function readGeometry(cells: string[], batch: Batch): Kind {
     if (cells.length < needed) {
@@ -81,6 +85,12 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
       try {
         cells = cellsOf(text, layout);
         batch.endFeature(readGeometry(cells, batch));
+        if (TOTAL.test(cells[0]))
+          batch.warn(
+            row,
+            "TOTALS_ROW",
+            "A row that looks like totals was read as a feature. If it is none, remove it.",
+          );
         if (cells.length < layout.width) batch.warn(row, "SHORT_ROW", SHORT_ROW);
       } catch (caught) {
         batch.endRejected(userError(caught).at({ row: index[3 * row + 2], field: names[column] }));

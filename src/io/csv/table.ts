@@ -43,7 +43,7 @@ export interface Table {
   charset: string;
   bytes: ByteSource;
   sample: SampleRow[];
-  /** The style of numbers that these columns show, or failing that the rest of the table. */
+  /** The style of numbers that these columns show, or failing that the separator or the rest of the table. */
   numberStyle(columns: readonly number[]): NumberStyle;
   /** The rows below the header, from the start. `last` promises that no pass follows. */
   blocks(last: boolean): AsyncIterable<RowBlock>;
@@ -89,9 +89,9 @@ export async function openTable(path: string, expected: Expected, options: Table
     }
     const styleOf = (columns: readonly number[]): NumberStyle => {
       if (options.decimal) return { mark: options.decimal === "comma" ? "," : ".", grouped: true, named: true };
-      const usual: NumberStyle = { mark: layout.delimiter === "," ? "." : null, grouped: false, named: false };
       const own = numberStyle(sample.flatMap(({ cells }) => columns.map((column) => cells[column] ?? "")));
-      return own ?? numberStyle(sample.flatMap(({ cells }) => cells)) ?? usual;
+      if (layout.delimiter === ",") return own ?? { mark: ".", grouped: false, named: false };
+      return own ?? numberStyle(sample.flatMap(({ cells }) => cells)) ?? { mark: null, grouped: false, named: false };
     };
     return { label, header, layout, charset, bytes, sample, numberStyle: styleOf, blocks, rows };
   } catch (caught) {

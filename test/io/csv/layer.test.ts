@@ -45,6 +45,15 @@ describe("reading points", () => {
     expect(await read(content)).toMatchObject({ rows: ROWS, codes });
   });
 
+  it("keeps what only looks like a number, mends a stray byte, and doubts a row of totals", async () => {
+    const content = Buffer.from(
+      'name,lots,x,y\nPe\xc3\xb1a-Do\xeb,"12,5",440000,4470000\nTotal,,440000,4470000\n',
+      "latin1",
+    );
+    const { rows, codes } = await read(content);
+    expect([rows[0][1], codes]).toEqual([{ name: "Peña-Doë", lots: "12,5" }, ["ENCODING_GUESSED", "TOTALS_ROW"]]);
+  });
+
   it("takes the names of the columns from the options", async () => {
     expect((await read(CLEAN.replace("x,y", "Rechts,Hoch"), { xy: ["rechts", "hoch"] })).rows).toEqual(ROWS);
     expect((await read("7,4470000,440000,12\n", { columns: ["p", "n", "e", "z"] })).rows).toEqual([
