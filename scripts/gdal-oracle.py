@@ -1,10 +1,10 @@
 """Asks GDAL, and through it PROJ, about many CRSs in one process. Its command-line tools take one CRS a process.
 
 Standard input is a JSON array of questions, and standard output the array of their answers.
-  {"crs": text, "points"?: [[lon, lat]], "forms"?: [name], "like"?: text}
-  {"points": [[lon, lat]], "xy": [[x, y]] or null, "texts": {name: text or null}, "sameDatum"?: bool}
+  {"crs": text, "points"?: [[lon, lat]], "forms"?: [name]}
+  {"points": [[lon, lat]], "xy": [[x, y]] or null, "texts": {name: text or null}, "datum": name}
 Points are degrees from Greenwich on the CRS's own datum: by default, five spread over its area of use.
-"xy" is in the axis order that GDAL uses in files. "sameDatum" says whether "like" has the same datum.
+"xy" is in the axis order that GDAL uses in files.
 """
 
 import ctypes as c
@@ -15,10 +15,12 @@ import sys
 
 gdal = c.CDLL(ctypes.util.find_library("gdal"))
 gdal.CPLSetErrorHandler(gdal.CPLQuietErrorHandler)
+gdal.CPLSetConfigOption(b"OSR_USE_NON_DEPRECATED", b"NO")
 for name in ("OSRNewSpatialReference", "OSRCloneGeogCS", "OCTNewCoordinateTransformation"):
     getattr(gdal, name).restype = c.c_void_p
 for name in ("OSRGetPrimeMeridian", "OSRGetAngularUnits"):
     getattr(gdal, name).restype = c.c_double
+gdal.OSRGetAttrValue.restype = c.c_char_p
 
 TRADITIONAL_GIS_ORDER = 0
 WKT_FORMATS = {"esri": b"FORMAT=WKT1_ESRI", "wkt1": b"FORMAT=WKT1_GDAL", "wkt2": b"FORMAT=WKT2_2019"}
@@ -64,22 +66,14 @@ def project(crs, points):
     return [list(xy) if all(map(math.isfinite, xy)) else None for xy in zip(x, y)] if done else None
 
 
-def same_datum(crs, other):
-    options = (c.c_char_p * 2)(b"CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", None)
-    for each in (crs, other):
-        gdal.OSRSetAngularUnits(each, b"degree", c.c_double(math.pi / 180))
-    return bool(gdal.OSRIsSameGeogCSEx(crs, other, options))
-
-
 def answer(question):
     crs = read(question["crs"])
     if not crs:
-        return {"points": [], "xy": None, "texts": {}}
+        return {"points": [], "xy": None, "texts": {}, "datum": ""}
     points = question.get("points") or spread_over_area(crs)
     texts = {form: write(crs, form) for form in question.get("forms", [])}
-    result = {"points": points, "xy": project(crs, points), "texts": texts}
-    if "like" in question:
-        result["sameDatum"] = same_datum(crs, read(question["like"]))
+    datum = (gdal.OSRGetAttrValue(crs, b"DATUM", 0) or b"").decode()
+    result = {"points": points, "xy": project(crs, points), "texts": texts, "datum": datum}
     gdal.OSRRelease(crs)
     return result
 

@@ -32,7 +32,7 @@ const fold = (name) =>
   name
     .toLowerCase()
     .replace(/^d_|[ _]ensemble$/g, "")
-    .replace(/[^a-z0-9+]/g, "");
+    .replace(/[^a-z0-9+\u00c0-\uffff]/g, "");
 
 function table(name) {
   const rows = query(`select * from ${name} where auth_name in ('EPSG', 'ESRI')`);
@@ -111,7 +111,9 @@ function epsgTwin(datum) {
   const named = preferred(datums.values()).filter(
     (other) =>
       other.auth_name === "EPSG" &&
-      [other.name, esriName("geodetic_datum", other)].some((name) => fold(name) === fold(datum.name)),
+      [other.name, ...namesOf("geodetic_datum", other).map((alias) => alias.alt_name)].some(
+        (name) => fold(name) === fold(datum.name),
+      ),
   );
   const succeeding = (bases.get(keyOf(datum)) ?? [])
     .map((base) => geodetic.get(successors.get(keyOf(base))))

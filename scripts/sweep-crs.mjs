@@ -1,7 +1,7 @@
 // Compares every current registered projected CRS with PROJ, at five points of its area of use, forward and back.
 // Needs a build, projinfo, python3 and GDAL's library. Exits 1 if any CRS gives a wrong position.
 // Usage: node scripts/sweep-crs.mjs [--forms code,esri,wkt1,wkt2,projjson,proj] [--written] [--authority ESRI]
-//                                   [--every N] [--json]
+//                                   [--every N] [--only CODE,CODE] [--json]
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
@@ -24,6 +24,7 @@ const { values: options } = parseArgs({
     written: { type: "boolean", default: false },
     authority: { type: "string", default: "EPSG" },
     every: { type: "string", default: "1" },
+    only: { type: "string" },
     json: { type: "boolean", default: false },
   },
 });
@@ -64,12 +65,12 @@ function tally(form, cases) {
     agreed: 0,
     largest: 0,
     identified: 0,
-    noText: [],
+    unchecked: [],
     refused: [],
     wrong: [],
   };
-  for (const { code, text, refusal, metres, fault, identified } of cases) {
-    if (!text) result.noText.push(code);
+  for (const { code, text, answered, refusal, metres, fault, identified } of cases) {
+    if (!text || (!refusal && !answered)) result.unchecked.push(code);
     else if (refusal) result.refused.push(`${code}: ${refusal}`);
     else if (fault || !(metres <= TOLERANCE)) result.wrong.push(`${code}: ${fault ?? `${metres} m`}`);
     else {
@@ -92,13 +93,13 @@ function sweepReading(form, answers) {
       const fault = lostFrame ? `the frame is ${JSON.stringify(crs.frame)}, not ${registered.frame.id}` : undefined;
       return { crs, fault, metres: misfit(crs, answer), identified: crs.id === code };
     };
-    return { code, points, text, ...(text && attempt(judge)) };
+    return { code, points, text, answered: answer.xy?.some(Boolean), ...(text && attempt(judge)) };
   });
   const doubtful = cases.filter(({ metres }) => metres > TOLERANCE);
   askGdal(doubtful.map(({ text, points }) => ({ crs: text, points }))).forEach((answer, i) => {
     doubtful[i].metres = misfit(doubtful[i].crs, answer);
   });
-  return tally(form, cases);
+  return { ...tally(form, cases), unlike: doubtful.map(({ code }) => code) };
 }
 
 /** GDAL reads our text of each CRS, and so do we. A PROJ string is not expected to keep the datum. */
@@ -106,25 +107,28 @@ function sweepWriting(form, answers) {
   const keepsDatum = form !== "written PROJ";
   const cases = answers
     .filter(({ registered }) => !registered.refusal && (form !== "written .prj" || isStandard(registered)))
-    .map(({ code, points, registered }) => ({ code, points, registered, text: WRITERS[form](registered) }));
-  const read = askGdal(cases.map(({ code, text, points }) => ({ crs: text, points, like: code })));
-  const judge = ({ code, registered, text }, answer) => {
+    .map((answer) => ({ ...answer, text: WRITERS[form](answer.registered) }));
+  const read = askGdal(cases.map(({ text, points }) => ({ crs: text, points })));
+  const judge = ({ code, registered, text, datum }, answer) => {
     const back = parseCrs(text);
     const faults = [
       keepsDatum && !sameCrs(back, registered) && "we read it back as another CRS",
-      keepsDatum && code.startsWith("EPSG") && !answer.sameDatum && "GDAL reads another datum",
+      keepsDatum &&
+        code.startsWith("EPSG") &&
+        datum &&
+        answer.datum !== datum &&
+        `GDAL reads the datum ${answer.datum}, not ${datum}`,
     ];
     return { fault: faults.find(Boolean), metres: misfit(registered, answer), identified: back.id === code };
   };
   return tally(
     form,
-    cases.map((each, i) => ({ ...each, ...attempt(() => judge(each, read[i])) })),
+    cases.map((each, i) => ({ ...each, answered: true, ...attempt(() => judge(each, read[i])) })),
   );
 }
 
-const codes = run("projinfo", ["--list-crs", "projected", "--authority", options.authority])
-  .match(/^\S+/gm)
-  .filter((_, i) => i % Number(options.every) === 0);
+const listed = () => run("projinfo", ["--list-crs", "projected", "--authority", options.authority]).match(/^\S+/gm);
+const codes = [...new Set(options.only?.split(",") ?? listed())].filter((_, i) => i % Number(options.every) === 0);
 const forms = options.forms.split(",");
 const answers = askGdal(codes.map((crs) => ({ crs, forms: forms.filter((form) => form !== "code") }))).map(
   (answer, i) => ({ ...answer, code: codes[i], registered: attempt(() => parseCrs(codes[i])) }),
@@ -135,12 +139,15 @@ const results = [
 ];
 
 if (options.json) console.log(JSON.stringify(results));
-for (const { form, total, agreed, largest, identified, noText, refused, wrong } of options.json ? [] : results) {
+for (const { form, total, agreed, largest, identified, unchecked, refused, wrong, unlike } of options.json
+  ? []
+  : results) {
   console.log(
     `${form}: ${agreed} of ${total} (${((100 * agreed) / total).toFixed(2)}%) within 1 mm, the largest difference`,
     `${(largest * 1000).toFixed(4)} mm; ${identified} given their code; ${refused.length} refused;`,
-    `${noText.length} that PROJ can't write so; ${wrong.length} wrong`,
+    `${unchecked.length} for which PROJ has no text or no answer; ${wrong.length} wrong`,
   );
+  if (unlike?.length > 0) console.log(`  judged by PROJ's reading of the text, not of the code: ${unlike.join(" ")}`);
   for (const line of refused) console.log(`  refused ${line}`);
   for (const line of wrong) console.log(`  WRONG ${line}`);
 }

@@ -22,17 +22,16 @@ export interface Conversion {
 const SPHERE_ONLY = ["1027", "1028", "9834", "9841"];
 /** Roles that have no sensible default. */
 const REQUIRED = ["lon_0", "alpha"];
-const HINTS: Record<string, string> = {
-  lambertconicconformal2spbelgium: " EPSG:31370 is the same grid, in a supported form.",
-  transversemercatorzonedgridsystem: " Name one zone, such as EPSG:32630, or use utm.",
-};
+const HINTS: [method: RegExp, hint: string][] = [
+  [/Belgium/i, " EPSG:31370 is the same grid, in a supported form."],
+  [/Zoned/i, " Name one zone, such as EPSG:32630, or use utm."],
+];
 
 function formsFor({ method, code }: Conversion): MethodForm[] {
-  const named = (key: string): MethodForm[] =>
-    METHOD_FORMS.filter(({ epsg = [], esri = "", aliases = [] }) =>
-      [...epsg, esri, ...aliases].some((name) => name !== "" && nameKey(String(name)) === key),
-    );
-  return named(code ?? nameKey(method));
+  const key = code ?? nameKey(method);
+  return METHOD_FORMS.filter(({ epsg = [], esri = "", aliases = [] }) =>
+    [...epsg, esri, ...aliases].some((name) => name !== "" && nameKey(String(name)) === key),
+  );
 }
 
 /** The values of a form's slots, or the name of the first parameter for which it has no place. */
@@ -68,7 +67,8 @@ export function readConversion(conversion: Conversion, figure: Ellipsoid): { pro
   const { method, code = "", parameters } = conversion;
   const forms = formsFor(conversion);
   if (forms.length === 0) {
-    throw unsupported(`The projection method "${method}" is not supported.${HINTS[nameKey(method)] ?? ""}`);
+    const hint = HINTS.find(([pattern]) => pattern.test(method))?.[1] ?? "";
+    throw unsupported(`The projection method "${method}" is not supported.${hint}`);
   }
   if (SPHERE_ONLY.includes(code) && figure.f !== 0) {
     throw unsupported(`The projection method "${method}" is supported on a sphere only, and this is an ellipsoid.`);

@@ -57,11 +57,12 @@ function isRounded(stated: number, exact: number): boolean {
 function resolve({ name, id, baseId }: StatedDatum, ellipsoid: Ellipsoid, meridian: number): DatumRecord | undefined {
   const base = baseId ? findCrs(baseId) : undefined;
   // ESRI's county datums, such as D_NAD_1983_HARN_Adj_WI_WK, are their frame with a raised ellipsoid.
-  const adjusted = /^(?:D_)?NAD_1983(_HARN)?_Adj_/i.exec(name);
+  const [stem, adjustment] = name.split("_Adj_");
+  const stems = adjustment === undefined ? [] : [stem, stem.replace("NAD_1983", "NAD83")];
   const candidates = [
     id ? findDatum(id) : undefined,
     ...(NO_NAME.test(name) ? [] : datumsNamed(name)),
-    ...(adjusted ? datumsNamed(`NAD83${adjusted[1] ?? ""}`) : []),
+    ...stems.flatMap(datumsNamed),
     base && "datum" in base ? findDatum(base.datum) : undefined,
   ].filter((datum) => datum !== undefined && agrees(ellipsoid, datum.ellipsoid)) as DatumRecord[];
   const onMeridian = (datum: DatumRecord): boolean => Math.abs(datum.primeMeridian - meridian) < SAME_MERIDIAN;

@@ -60,6 +60,8 @@ const KROVAK: Slot[] = [
   ["lat_0", 8811, "Latitude_Of_Center"],
 ];
 
+const ON_EQUATOR: MethodForm["fixed"] = [["Latitude_Of_Origin", 0, 8801]];
+
 function krovakAxes(xScale: number, rotation: number): MethodForm["fixed"] {
   return [
     ["Pseudo_Standard_Parallel_1", 78.5, 8818],
@@ -87,8 +89,8 @@ function flagged(flag: string): Pick<MethodForm, "read" | "write"> {
   return { read: (values) => ({ ...values, [flag]: 1 }), write: ({ [flag]: set, ...rest }) => (set ? rest : null) };
 }
 
-function world(proj: string, esri: string, ...aliases: string[]): MethodForm {
-  return { proj, esri, aliases, slots: MERIDIAN };
+function world(proj: string, esri: string): MethodForm {
+  return { proj, esri, slots: MERIDIAN };
 }
 
 export const METHOD_FORMS: MethodForm[] = [
@@ -112,7 +114,7 @@ export const METHOD_FORMS: MethodForm[] = [
   {
     // ArcGIS turns a grid about by a negative scale.
     proj: "tmerc",
-    aliases: ["Transverse_Mercator", "Gauss_Kruger"],
+    aliases: ["9807", "Transverse_Mercator", "Gauss_Kruger"],
     slots: SCALED,
     axes: "ws",
     read: (values) => turned({ ...values, k_0: -values.k_0 }),
@@ -150,10 +152,11 @@ export const METHOD_FORMS: MethodForm[] = [
     proj: "merc",
     epsg: [9804, "Mercator (variant A)"],
     aliases: ["Mercator_1SP", "Mercator", "9841"],
-    slots: SCALED,
+    slots: [...MERIDIAN, SCALE],
+    fixed: ON_EQUATOR,
   },
   { proj: "merc", epsg: [9805, "Mercator (variant B)"], esri: "Mercator", aliases: ["Mercator_2SP"], slots: CYLINDER },
-  { proj: "webmerc", epsg: [1024, "Popular Visualisation Pseudo Mercator"], slots: ORIGIN },
+  { proj: "webmerc", epsg: [1024, "Popular Visualisation Pseudo Mercator"], slots: MERIDIAN, fixed: ON_EQUATOR },
   {
     proj: "webmerc",
     esri: "Mercator_Auxiliary_Sphere",
@@ -308,7 +311,7 @@ export const METHOD_FORMS: MethodForm[] = [
     proj: "cea",
     epsg: [9835, "Lambert Cylindrical Equal Area"],
     esri: "Cylindrical_Equal_Area",
-    aliases: ["Behrmann", "9834"],
+    aliases: ["9834"],
     slots: CYLINDER,
   },
   {
@@ -319,10 +322,16 @@ export const METHOD_FORMS: MethodForm[] = [
     slots: CYLINDER,
   },
   { ...world("eqearth", "Equal_Earth"), epsg: [1078, "Equal Earth"] },
+  {
+    proj: "cea",
+    aliases: ["Behrmann"],
+    slots: MERIDIAN,
+    fixed: [["Standard_Parallel_1", 30]],
+    read: (values) => ({ ...values, lat_ts: 30 }),
+  },
+  { proj: "bonne", epsg: [9827, "Bonne"], slots: [...MERIDIAN, ["lat_1", 8801, "Latitude_Of_Origin"]] },
   { proj: "bonne", esri: "Bonne", slots: [...MERIDIAN, PARALLEL] },
-  { proj: "ortho", epsg: [9840, "Orthographic"], slots: CENTRE },
   world("sinu", "Sinusoidal"),
   world("moll", "Mollweide"),
-  world("mill", "Miller_Cylindrical"),
   world("eck6", "Eckert_VI"),
 ];

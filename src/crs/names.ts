@@ -3,7 +3,7 @@ export function nameKey(name: string): string {
   return name
     .toLowerCase()
     .replace(/^d_|[ _]ensemble$/g, "")
-    .replace(/[^a-z0-9+]/g, "");
+    .replace(/[^a-z0-9+\u00c0-\uffff]/g, "");
 }
 
 /** The name of a CRS whose definition gives none. */

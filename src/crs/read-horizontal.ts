@@ -48,13 +48,17 @@ function describe(node: WktNode): Pick<Crs, "name" | "id" | "area" | "vertical">
   const id = idOf(node);
   const box = childOf(childOf(node, "USAGE") ?? node, "BBOX");
   const area = box && ([1, 0, 3, 2].map((index) => numberOf(box, index)) as Extent);
-  const third = childrenOf(node, "AXIS")[2];
-  const esriThird = childOf(node, "LINUNIT");
-  const metres = esriThird
-    ? numberOf(esriThird, 1)
-    : third && (unitSizeOf(third) ?? unitSizeOf(childOf(node, "CONVERSION") && node) ?? 1);
-  const vertical = metres ? { ...ELLIPSOIDAL_HEIGHT, unit: lengthUnit(metres) } : undefined;
+  const metres = heightUnitSize(node);
+  const vertical = metres && { ...ELLIPSOIDAL_HEIGHT, unit: lengthUnit(metres) };
   return { name: nameOf(node), ...(id && { id }), ...(area && { area }), ...(vertical && { vertical }) };
+}
+
+/** The metres in a unit of the third axis, if there is one. ESRI marks it with LINUNIT. */
+function heightUnitSize(node: WktNode): number | undefined {
+  const third = childrenOf(node, "AXIS")[2];
+  const shared = childOf(node, "LINUNIT", "LENGTHUNIT");
+  if (!third && shared?.keyword !== "LINUNIT") return undefined;
+  return unitSizeOf(third) ?? (shared ? numberOf(shared, 1) : 1);
 }
 
 function directionsOf(node: WktNode): string {

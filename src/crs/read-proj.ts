@@ -23,6 +23,7 @@ const EGM96_HEIGHT = "EPSG:5773";
 
 /** Reads a PROJ string. `+frame`, `+vertical` and `+epoch` are our own terms, for what PROJ strings can't say. */
 export function readProjString(text: string): Crs {
+  if (/proj=pipeline/.test(text)) throw unsupported("A PROJ pipeline is an operation, not a CRS. Name each end's CRS.");
   const terms = new ProjTerms(text);
   for (const key of INERT) terms.text(key);
   const init = terms.text("init");

@@ -47,8 +47,10 @@ export function geoJsonCrsName(crs: Crs): string {
   const { frame } = crs;
   const code = frame?.grids || frame?.toWgs84?.some(Boolean) ? undefined : matchingCrs(crs)?.id;
   if (code === WGS84_CRS.id) return "urn:ogc:def:crs:OGC:1.3:CRS84";
-  // Installed copies of GDAL don't know the codes that are newer than the catalogue's tables.
-  if (!code || matchingRecord(crs)?.status === "supplement") return toWkt2({ ...crs, epoch: undefined });
+  const wkt = (): string => toWkt2({ ...crs, epoch: undefined });
+  if (!code) return wkt();
+  // GDAL swaps a deprecated code for its successor, which may be another grid, and may not know a supplement's.
+  if (matchingRecord(crs)?.status) return wkt().replace(/,ID\["\w+",\d+\]\]$/, "]");
   const parts = code.split("+").map((part) => `crs:${part.replace(":", "::")}`);
   return parts.length === 1 ? `urn:ogc:def:${parts[0]}` : `urn:ogc:def:crs,${parts.join(",")}`;
 }

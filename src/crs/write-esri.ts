@@ -1,4 +1,4 @@
-import type { Crs, Unit, Vertical } from "../core/crs.js";
+import type { Crs, Ellipsoid, Unit, Vertical } from "../core/crs.js";
 import { RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
 import { datumsOfFrame, type HorizontalRecord } from "./catalogue.js";
 import { writtenForm } from "./conversion.js";
@@ -53,12 +53,20 @@ function unitElement({ name, size }: Unit, factor: number): string {
   return element("UNIT", quote(UNIT_NAMES.get(name) ?? joined(name)), real(Math.abs(size) * factor));
 }
 
+/** The ellipsoid to write. GDAL can't use WGS 84's datum with GRS 80, 0.1 mm away, so each stands for the other. */
+function writtenFigure(crs: Crs): Ellipsoid {
+  const figure = figureOf(crs);
+  return crs.ellipsoid && sameEllipsoid(figure, crs.ellipsoid, 2e-4) ? crs.ellipsoid : figure;
+}
+
 function datumOf(crs: Crs): { baseName: string; text: string } {
   const { frame } = crs;
-  const figure = figureOf(crs);
-  // A registered raised ellipsoid has a datum name of its own in ArcGIS.
-  const raised = crs.projection?.ellipsoid && frame?.id ? datumsOfFrame(frame.id) : [];
-  const record = raised.find(({ ellipsoid }) => sameEllipsoid(ellipsoid, figure)) ?? datumRecordOf(crs);
+  const figure = writtenFigure(crs);
+  const raised = frame?.id !== undefined && figure !== crs.ellipsoid;
+  // A raised ellipsoid has a datum name of its own in ArcGIS, and GDAL fails on one under the true datum's name.
+  const own = raised ? datumsOfFrame(frame?.id ?? "").find((each) => sameEllipsoid(each.ellipsoid, figure)) : undefined;
+  const record = own ?? datumRecordOf(crs);
+  const suffix = raised && !own ? "_Adj_Local" : "";
   const name = record?.esriName || `D_${joined(record?.name ?? frame?.name ?? "unknown").replace(/^D_/, "")}`;
   const figureName = record && sameEllipsoid(record.ellipsoid, figure) ? record.esriEllipsoidName : "";
   const spheroid = [
@@ -70,8 +78,8 @@ function datumOf(crs: Crs): { baseName: string; text: string } {
   const shift = frame?.toWgs84 && (!frame.id || frame.toWgs84.some(Boolean)) && element("TOWGS84", ...frame.toWgs84);
   const grids = frame?.grids && element("EXTENSION", quote("PROJ4_GRIDS"), quote(frame.grids.join(",")));
   return {
-    baseName: record?.esriShortName || `GCS_${joined(record?.shortName ?? name.slice(2))}`,
-    text: element("DATUM", quote(name), element("SPHEROID", ...spheroid), shift, grids),
+    baseName: (record?.esriShortName || `GCS_${joined(record?.shortName ?? name.slice(2))}`) + suffix,
+    text: element("DATUM", quote(name + suffix), element("SPHEROID", ...spheroid), shift, grids),
   };
 }
 
