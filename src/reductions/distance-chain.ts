@@ -117,13 +117,12 @@ export function onGrid(
   ground: GroundLine,
   line: GridLine = grid.ellipsoidToGrid(ground.geodesic),
 ): ReducedLine {
-  const { radius } = ground;
-  return {
-    ...ground,
-    ...line,
+  const { radius, height } = ground;
+  // Two spreads in one literal are slow enough to show in a long file.
+  return Object.assign({}, ground, line, {
     chsDistance: ellipsoidToChs(line.geodesic.length, grid.projection.surface.height, radius),
-    groundToGridFactor: groundToGridFactor(line.ellipsoidToGridScale, ground.height, radius),
-  };
+    groundToGridFactor: groundToGridFactor(line.ellipsoidToGridScale, height, radius),
+  });
 }
 
 function setupOf({ start, end, hi, ht }: Sighting): Setup {

@@ -2,7 +2,7 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 
 /** A column's name in lower case without blanks or punctuation, and any unit that follows it in brackets. */
-export function parseName(name: string): { key: string; unit: string } {
+function parseName(name: string): { key: string; unit: string } {
   const bracket = /[([]([^()[\]]*)[)\]]\s*$/.exec(name);
   const squeezed = (text: string): string => text.toLowerCase().replace(/[\s_.#\ufeff-]/g, "");
   return { key: squeezed(name.slice(0, bracket?.index)), unit: squeezed(bracket?.[1] ?? "") };

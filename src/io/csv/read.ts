@@ -24,9 +24,9 @@ export interface CsvDecoding {
   numeric: boolean[];
 }
 
-const NO_COORDINATE = /^\s*(?:nan)?\s*$/i;
+const NO_COORDINATE = /^\s*(?:nan\s*)?$/i;
 const PLAIN_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
-const TOTAL = /^\s*(?:totals?|sum)\s*:?\s*$/i;
+const TOTAL = /^\s*(?:totals?|sum)[\s:]*$/i;
 
 /** A cell as a number that loses nothing. "00123", "+34600" and "12 345" are text, as is "12,5" among decimal points. */
 export function attributeNumber(cell: string, style: NumberStyle): string | undefined {

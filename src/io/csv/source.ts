@@ -25,7 +25,8 @@ const IN_DEGREES: Spellings = [
   ["longitude", "lon", "long", "lng"],
   ["latitude", "lat"],
 ];
-const WKT = ["wkt", "wkt_geom"];
+export const Z = ["z", "point_z"];
+export const WKT = ["wkt", "wkt_geom"];
 
 /** Whether a header names a pair of coordinates. */
 export function hasCoordinates(header: Header): boolean {
@@ -105,7 +106,7 @@ function decodingOf(table: Table, crs: Crs, { xy, angles, warn }: OpenOptions): 
   const wkt = xy ? -1 : header.find(...WKT);
   let [x, y, z] = [-1, -1, -1];
   if (xy) [x, y, z = -1] = xy.map((name) => header.find(name));
-  else if (wkt < 0) [x, y, z] = [...findCoordinates(header, crs, warn), header.find("z", "point_z")];
+  else if (wkt < 0) [x, y, z] = [...findCoordinates(header, crs, warn), header.find(...Z)];
   const inDegrees = !crs.projection && crs.unit.size === 1;
   const style = table.numberStyle([x, y, z]);
   return {

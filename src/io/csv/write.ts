@@ -9,7 +9,8 @@ import { warnOfLostMembers } from "../lost-members.js";
 import { type Schema, valueText } from "../schema.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { writeCell, writeRow } from "./cells.js";
-import { parseName, uniqueNames, warnOfReplacedFields } from "./header.js";
+import { Header, uniqueNames, warnOfReplacedFields } from "./header.js";
+import { WKT, Z } from "./source.js";
 import { writeWkt } from "./wkt.js";
 
 export interface CsvEncoding {
@@ -38,9 +39,9 @@ export async function csvEncoding(
   const columns = all.filter(({ name, member }) => member || !added.includes(name));
 
   // An attribute must not pass for a coordinate when the file is read again.
-  const reserved = geometry === "wkt" ? ["wkt"] : ["x", "y", "z", "wkt"];
+  const reserved = new Header(geometry === "wkt" ? WKT : ["x", "y", ...Z, ...WKT]);
   const wanted = [...columns.map(({ name }) => name), ...added];
-  const names = uniqueNames(wanted, (name) => reserved.includes(parseName(name).key));
+  const names = uniqueNames(wanted, (name) => reserved.has(name));
   const renamed = wanted.flatMap((name, i) => (name === names[i] ? [] : [`${name} is now ${names[i]}`]));
   if (renamed.length > 0) warn("FIELD_RENAMED", `To keep the CSV's columns apart, ${renamed.join(", ")}.`);
   const header = writeRow([...(geometry === "wkt" ? ["WKT"] : geometry), ...names], ",");
