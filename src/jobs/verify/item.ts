@@ -1,0 +1,62 @@
+import type { Members } from "../../core/attributes.js";
+import { Role } from "../../core/batch.js";
+
+/** A feature as its file holds it: no ring is closed, turned or sorted. */
+export interface Item {
+  /** Its position in the layer, counted from 1. */
+  number: number;
+  properties: Members;
+  /** A GeoJSON feature's `id` and foreign members. */
+  members: Members;
+  /** GeoJSON's name for the geometry. Absent where the format does not tell one part from a list of one. */
+  type?: string;
+  paths: Path[];
+  /** Why it could not be read. */
+  fault?: string;
+}
+
+export type Unnumbered = Omit<Item, "number">;
+
+/** A run of one vertex or more. */
+export interface Path {
+  /** For a ring, as the file declares it, by order or by winding. Null for a ring that has no winding. */
+  role: Role | null;
+  /** Which GeoJSON polygon of the feature a ring belongs to. A shapefile does not say. */
+  polygon?: number;
+  xy: Float64Array;
+  /** NaN where a vertex has none. */
+  z?: Float64Array;
+  m?: Float64Array;
+}
+
+export function unreadable(fault: string): Unnumbered {
+  return { properties: new Map(), members: new Map(), paths: [], fault };
+}
+
+export function isRing({ role }: Path): boolean {
+  return role === null || role >= Role.Shell;
+}
+
+export function sizeOf({ xy }: Path): number {
+  return xy.length / 2;
+}
+
+/** The path through these of its vertices. */
+export function reordered(path: Path, count: number, vertexAt: (index: number) => number): Path {
+  const take = (values: Float64Array | undefined): Float64Array | undefined =>
+    values && Float64Array.from({ length: count }, (_, i) => values[vertexAt(i)]);
+  const xy = new Float64Array(2 * count);
+  for (let i = 0; i < count; i++) {
+    xy[2 * i] = path.xy[2 * vertexAt(i)];
+    xy[2 * i + 1] = path.xy[2 * vertexAt(i) + 1];
+  }
+  return { ...path, xy, z: take(path.z), m: take(path.m) };
+}
+
+/** A ring with its first vertex repeated at the end, if it was not. */
+export function closed(path: Path): Path {
+  const { xy } = path;
+  const size = sizeOf(path);
+  const isOpen = isRing(path) && (xy[0] !== xy[2 * size - 2] || xy[1] !== xy[2 * size - 1]);
+  return isOpen ? reordered(path, size + 1, (i) => i % size) : path;
+}

@@ -1,0 +1,83 @@
+import { Batch, Kind, Role } from "../../core/batch.js";
+import { GroundgridError, userError } from "../../core/errors.js";
+import type { Footprint, Layer } from "../../core/layer.js";
+import type { Summary } from "../../core/summary.js";
+import { reprojectStage, reversePlan } from "../../transforms/reproject.js";
+import type { ReprojectPlan } from "../../transforms/reproject-plan.js";
+import type { Stage } from "../../transforms/stage.js";
+import { pick } from "../options.js";
+import { planStages } from "../plan.js";
+import { type Path, sizeOf } from "./item.js";
+import type { VerifyOptions } from "./types.js";
+
+const STEERING = [
+  ...(["epoch", "toEpoch", "plate", "shiftGrid", "operation", "maxError", "assumeSameFrame"] as const),
+  ...(["height", "heightType", "heightUnit", "geoid", "limits"] as const),
+];
+
+/** The paths in the other CRS, or the reason why they have no place there. */
+export type Mover = (paths: readonly Path[]) => Promise<Path[] | GroundgridError>;
+
+/** The conversion's change of coordinates, each way. */
+export interface Journey {
+  plan: ReprojectPlan;
+  moves: boolean;
+  forth: Mover;
+  back: Mover;
+}
+
+/** Plans as the conversion did. Where its summary names an operation, no other is taken. */
+export async function planJourney(
+  source: Layer,
+  target: Layer,
+  options: VerifyOptions,
+  footprint: () => Promise<Footprint>,
+  recorded?: Summary["operation"],
+): Promise<Journey> {
+  const quiet = (): void => {};
+  // An epoch that only the output carries was given to the run.
+  const epoch = options.epoch ?? source.epoch ?? (options.toEpoch === undefined ? target.epoch : undefined);
+  const steering = { ...pick(options, STEERING), epoch, to: target.crs };
+  if (target.epoch !== epoch) steering.toEpoch ??= target.epoch;
+  async function planWith(operation: string | undefined): Promise<ReprojectPlan> {
+    const { stages } = await planStages("", source, { ...steering, operation }, footprint, quiet);
+    return stages.flatMap((stage) => (stage.name === "reproject" ? [stage.plan] : []))[0];
+  }
+  const isRecorded = ({ operation, shifts }: ReprojectPlan): boolean =>
+    !recorded || operation.name === recorded.name || (recorded.accuracy === 0 && !recorded.code && shifts.length === 0);
+
+  const byCode = options.operation === undefined && options.shiftGrid === undefined ? recorded?.code : undefined;
+  const plan = await planWith(options.operation).then(
+    (first) => (byCode === undefined || isRecorded(first) ? first : planWith(byCode)),
+    (error) => (byCode === undefined ? Promise.reject(userError(error)) : planWith(byCode)),
+  );
+  if (!isRecorded(plan)) {
+    const found = `The run used "${recorded?.name}", but these flags lead to "${plan.operation.name}".`;
+    throw new GroundgridError("BAD_OPTION", `${found} Pass the run's own frame flags, such as its --shift-grid.`);
+  }
+  const forth = await reprojectStage(plan, source, quiet);
+  const back = await reprojectStage(reversePlan(plan), forth.layer, quiet);
+  return { plan, moves: forth.layer.moved === true, forth: moverOf(forth), back: moverOf(back) };
+}
+
+function moverOf(stage: Stage): Mover {
+  const batch = new Batch();
+  return async (paths) => {
+    batch.reset(0);
+    for (const { xy, z } of paths) {
+      for (let i = 0; i < xy.length; i += 2) batch.addVertex(xy[i], xy[i + 1], z?.[i / 2]);
+    }
+    batch.endPath(Role.Points);
+    batch.endFeature(Kind.MultiPoint);
+    await stage.run(batch);
+    let end = 0;
+    return (
+      batch.rejected.get(0) ??
+      paths.map((path) => {
+        const start = end;
+        end += sizeOf(path);
+        return { ...path, xy: batch.xy.slice(2 * start, 2 * end), z: path.z && batch.z?.slice(start, end) };
+      })
+    );
+  };
+}

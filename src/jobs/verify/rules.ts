@@ -1,0 +1,99 @@
+import { GroundgridError } from "../../core/errors.js";
+import type { Summary } from "../../core/summary.js";
+import type { Schema } from "../../io/schema.js";
+import { shapefileEncoding } from "../../io/shapefile/encoding.js";
+import { parseAreaUnit } from "../../reductions/area-units.js";
+import { Pool } from "../pool.js";
+import { type Survey, surveyLayer } from "../survey.js";
+import { ADDED, type AttributeRules } from "./attributes.js";
+import type { Rules } from "./comparer.js";
+import { type Findings, figure } from "./findings.js";
+import { planJourney } from "./journey.js";
+import { MeasureCheck } from "./measures.js";
+import { Ruler } from "./ruler.js";
+import type { Side } from "./side.js";
+import type { VerifyOptions } from "./types.js";
+
+/** In metres: ten times the last decimal that a run writes. */
+const TOLERANCE = 0.001;
+/** Rounding moves a vertex by up to √½ of the last decimal, and a grid's scale may be a little under 1. */
+const ROUNDING_REACH = 0.75;
+
+/** Settles what a conversion between these two layers may rightly have done. */
+export async function settleRules(
+  input: Side,
+  output: Side,
+  options: VerifyOptions,
+  summary: Summary | undefined,
+  found: Findings,
+): Promise<Rules> {
+  if (options.tolerance !== undefined && !(options.tolerance >= 0 && Number.isFinite(options.tolerance))) {
+    throw new GroundgridError("BAD_OPTION", `--tolerance takes metres, 0 or more, not ${options.tolerance}.`);
+  }
+  const { reader } = input;
+  const toDbf = output.reader.formatName === "shapefile";
+  let surveying: Promise<Survey> | undefined;
+  const survey = (): Promise<Survey> => {
+    surveying ??= surveyLayer(reader, new Pool(1, options.signal), { schema: toDbf, skip: true });
+    return surveying;
+  };
+  const footprint = async (): Promise<Survey["footprint"]> => (await survey()).footprint;
+  const journey = await planJourney(reader.layer, output.reader.layer, options, footprint, summary?.operation);
+  const target = new Ruler(journey.plan.target);
+
+  const decimals = await fewDecimals(output, target.system.metresPerUnit);
+  const rounding =
+    decimals === undefined ? TOLERANCE / 10 : ROUNDING_REACH * 10 ** -decimals * target.system.metresPerUnit;
+  const tolerance = options.tolerance ?? Math.max(TOLERANCE, Number(figure(rounding)));
+  if (options.tolerance === undefined && tolerance > TOLERANCE) {
+    found.notes.add(
+      `The output's coordinates have only ${decimals} decimals, so a vertex may be ${tolerance} m off. --tolerance sets another limit.`,
+    );
+  }
+  const names = { properties: new Map(), members: new Map() };
+  if (toDbf) addDbfNames(names, reader.source.schema ?? (await survey()).schema, output);
+  return {
+    journey,
+    ruler: new Ruler(journey.plan.source),
+    measures: new MeasureCheck(target, options.areaUnit && parseAreaUnit(options.areaUnit)),
+    tolerance,
+    rounding,
+    names,
+    table: output.isTable,
+    cutText: toDbf && options.cutText === true,
+    fillsZ: output.isTable,
+    holdsM: toDbf || (!input.isTable && !output.isTable),
+  };
+}
+
+/** The decimals that x and y are rounded to, if that is coarser than a run's default. Most layers show at once that it is not. */
+async function fewDecimals(output: Side, metresPerUnit: number): Promise<number | undefined> {
+  let decimals: number | undefined;
+  for await (const { paths } of output.items()) {
+    for (const { xy } of paths) {
+      decimals ??= 0;
+      for (const value of xy) {
+        while (Number(value.toFixed(decimals)) !== value) {
+          if (10 ** -++decimals * metresPerUnit < TOLERANCE / 5) return undefined;
+        }
+      }
+    }
+  }
+  return decimals;
+}
+
+/** Finds the names that the writer gives to the input's columns. */
+function addDbfNames(
+  names: Record<keyof AttributeRules["names"], Map<string, string>>,
+  schema: Schema,
+  { reader: { layer } }: Side,
+): void {
+  const added = layer.fields?.filter(({ name }) => ADDED.test(name)) ?? [];
+  const { columns, fields } = shapefileEncoding({ ...layer, added }, schema, { decimals: null, warn: () => {} });
+  for (const { name } of schema.columns) {
+    if (added.some((field) => field.name === name.toLowerCase())) names.properties.set(name, name.toLowerCase());
+  }
+  for (const [i, { name, member }] of columns.entries()) {
+    names[member ? "members" : "properties"].set(name, fields[i].name);
+  }
+}

@@ -1,0 +1,119 @@
+import { existsSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { type Batch, Role } from "../../core/batch.js";
+import { GroundgridError, userError } from "../../core/errors.js";
+import type { OpenOptions } from "../../io/format.js";
+import { containerOfName } from "../../io/formats.js";
+import { type InputOptions, type LayerReader, openLayer, openOptions } from "../../io/open-layer.js";
+import { stemOf } from "../../io/shapefile/sidecars.js";
+import { removeTemporary, temporaryFolder } from "../../io/temporary.js";
+import { type Item, type Path, type Unnumbered, unreadable } from "./item.js";
+import { readJson } from "./read-json.js";
+import { readShapes } from "./read-shapefile.js";
+
+/** One of the layers that are compared. */
+export class Side {
+  private constructor(
+    /** The converter's own reader, for the CRS, the code page and the layout. */
+    readonly reader: LayerReader,
+    private readonly paths: string[],
+    private readonly options: OpenOptions,
+    private readonly folders: string[],
+  ) {}
+
+  /** With `inParts`, a shapefile goes on in `NAME_part2.shp` and so on, where those are there. */
+  static async open(path: string, given: InputOptions, inParts = false): Promise<Side> {
+    if (typeof path === "string" && (path === "-" || (existsSync(path) && statSync(path).isFIFO()))) {
+      throw new GroundgridError("BAD_OPTION", "verify reads each layer more than once, so it needs files, not pipes.");
+    }
+    const options = openOptions(given, path);
+    const folders: string[] = [];
+    try {
+      if (containerOfName(given.inputFormat ? `.${given.inputFormat}` : String(path)) !== "zip") {
+        const reader = await openLayer(path, given);
+        const paths = [path];
+        const next = (): string => `${stemOf(path)}_part${paths.length + 1}.shp`;
+        while (inParts && reader.formatName === "shapefile" && existsSync(next())) paths.push(next());
+        return new Side(reader, paths, options, folders);
+      }
+      const paths = await unzipped(path, given.layer, inParts, options, folders);
+      const reader = await openLayer(paths[0], { ...given, layer: undefined, inputFormat: undefined }).catch((error) => {
+        const { code, reason } = userError(error);
+        throw new GroundgridError(code, reason.replaceAll(stemOf(paths[0]), path), { file: path });
+      });
+      return new Side(reader, paths, options, folders);
+    } catch (error) {
+      folders.forEach(removeTemporary);
+      throw error;
+    }
+  }
+
+  /** Whether its attributes are the cells of a table, where every feature has every field. */
+  get isTable(): boolean {
+    return this.reader.formatName === "shapefile" || this.reader.formatName === "csv";
+  }
+
+  async *items(): AsyncGenerator<Item> {
+    let number = 0;
+    for (const path of this.paths) for await (const item of this.read(path)) yield { ...item, number: ++number };
+  }
+
+  async close(): Promise<void> {
+    await this.reader.close();
+    this.folders.forEach(removeTemporary);
+  }
+
+  private read(path: string): AsyncIterable<Unnumbered> {
+    const { formatName, layer, source } = this.reader;
+    if (formatName === "csv") return readBatches(this.reader.batches());
+    if (formatName !== "shapefile") return readJson(path, source.divisible ?? false, this.options);
+    return readShapes(path, { charset: source.charset, degrees: !layer.crs.projection }, this.options);
+  }
+}
+
+/** Unpacks a layer, or each of its parts, into a new folder that is added to `folders`. */
+async function unzipped(
+  path: string,
+  layer: string | undefined,
+  inParts: boolean,
+  options: OpenOptions,
+  folders: string[],
+): Promise<string[]> {
+  const { unzipLayer } = await import("../../io/zip/unzip.js");
+  const unzip = async (name: string | undefined): Promise<string> => {
+    folders.push(temporaryFolder());
+    return (await unzipLayer(path, name, folders[folders.length - 1], options))[0];
+  };
+  const ifThere = (name: string | undefined): Promise<string | undefined> =>
+    unzip(name).catch((error) => (userError(error).code === "LAYER_NEEDED" ? undefined : Promise.reject(error)));
+  const only = inParts ? await ifThere(undefined) : await unzip(layer);
+  if (only !== undefined) return [only];
+
+  const stem = basename(path).replace(/(\.shp)?\.zip$/i, "");
+  const paths: string[] = [];
+  for (let part: string | undefined = await unzip(stem); part !== undefined; ) {
+    paths.push(part);
+    part = await ifThere(`${stem}_part${paths.length + 1}`);
+  }
+  return paths;
+}
+
+/** For a format that has no second reader. */
+async function* readBatches(batches: AsyncIterable<Batch>): AsyncGenerator<Unnumbered> {
+  for await (const batch of batches) {
+    const { attributes, firstPath, firstVertex, roles } = batch;
+    for (let feature = 0; feature < batch.count; feature++) {
+      const paths: Path[] = [];
+      for (let path = firstPath[feature], polygon = 0; path < firstPath[feature + 1]; path++) {
+        const [start, end, role] = [firstVertex[path], firstVertex[path + 1], roles[path] as Role];
+        if (role === Role.Shell) polygon++;
+        const [z, m] = [batch.z?.slice(start, end), batch.m?.slice(start, end)];
+        if (end > start) paths.push({ role, polygon, xy: batch.xy.slice(2 * start, 2 * end), z, m });
+      }
+      const fault = batch.rejected.get(feature)?.reason;
+      yield fault === undefined
+        ? { properties: attributes.properties(feature) ?? new Map(), members: new Map(), paths }
+        : unreadable(fault);
+    }
+  }
+}
