@@ -9,6 +9,7 @@ import { defineInfo } from "./info.js";
 import { definePoint } from "./point.js";
 import { defineReduce } from "./reduce.js";
 import { printable } from "./text.js";
+import { defineVerify } from "./verify.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
   version: string;
@@ -22,6 +23,7 @@ const program = new Command("groundgrid")
 
 defineConvert(program);
 defineInfo(program);
+defineVerify(program);
 definePoint(program);
 defineDesign(program);
 defineReduce(program);

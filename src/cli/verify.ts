@@ -73,13 +73,21 @@ function resultText(result: Verification): string {
   ])}${printable(lines.join("\n"))}\n`;
 }
 
-function largestText({ compared, largest, feature }: Largest, noun: string, decimals: number, unit: string): string | undefined {
+function largestText(
+  { compared, largest, feature }: Largest,
+  noun: string,
+  decimals: number,
+  unit: string,
+): string | undefined {
   if (compared === 0) return undefined;
   const where = feature === undefined ? "" : ` (feature ${feature})`;
   return `${grouped(compared)} ${noun}, largest difference ${grouped(largest, decimals)}${unit}${where}`;
 }
 
 function failureLine({ check, feature, field, message }: Failure): string {
-  const place = [feature !== undefined && `feature ${feature}`, field !== undefined && `field ${JSON.stringify(field)}`];
+  const place = [
+    feature !== undefined && `feature ${feature}`,
+    field !== undefined && `field ${JSON.stringify(field)}`,
+  ];
   return `${[check, ...place.filter(Boolean)].join(", ")}: ${message}`;
 }

@@ -57,7 +57,9 @@ function isSame(a: Value, b: Value): boolean {
   if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, i) => isSame(item, b[i]));
   if (!(a instanceof Map)) return a === b;
   return (
-    b instanceof Map && a.size === b.size && [...a].every(([name, item]) => b.has(name) && isSame(item, b.get(name) ?? null))
+    b instanceof Map &&
+    a.size === b.size &&
+    [...a].every(([name, item]) => b.has(name) && isSame(item, b.get(name) ?? null))
   );
 }
 

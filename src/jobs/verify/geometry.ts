@@ -124,7 +124,8 @@ function alongDensified(original: Path, path: Path, ruler: Ruler): Pick<Fit, "pa
   const [a, b] = [original.xy, path.xy];
   for (let i = 0, j = 0; j < sizeOf(path); j++) {
     const spare = sizeOf(path) - j - (sizeOf(original) - i);
-    const isNearest = (): boolean => i < sizeOf(original) - 1 && ruler.distance(a, i, b, j) <= ruler.distance(a, i, b, j + 1);
+    const isNearest = (): boolean =>
+      i < sizeOf(original) - 1 && ruler.distance(a, i, b, j) <= ruler.distance(a, i, b, j + 1);
     const isOriginal = i === 0 || spare === 0 || isNearest();
     const distance = isOriginal ? ruler.distance(a, i, b, j) : ruler.offEdge(a, i, b, j);
     if (distance > fit.distance) Object.assign(fit, { distance, vertex: i });

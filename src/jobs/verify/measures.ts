@@ -78,7 +78,12 @@ export class MeasureCheck {
     }
   }
 
-  private expected(size: Size, height: number | undefined, hasGround: boolean, rounding: number): Record<string, Expected | undefined> {
+  private expected(
+    size: Size,
+    height: number | undefined,
+    hasGround: boolean,
+    rounding: number,
+  ): Record<string, Expected | undefined> {
     const { projection, ellipsoid } = this.ruler.system;
     const area = (value: number, more = 0): Expected => [
       size.rings > 0 ? Math.max(value, 0) : null,
@@ -108,7 +113,17 @@ export class MeasureCheck {
 
   private sizeOf(paths: readonly Path[]): Size {
     const { geodesic, system } = this.ruler;
-    const size = { area: 0, gridArea: 0, length: 0, gridLength: 0, rings: 0, paths: 0, vertices: 0, latitude: 0, reach: 0 };
+    const size = {
+      area: 0,
+      gridArea: 0,
+      length: 0,
+      gridLength: 0,
+      rings: 0,
+      paths: 0,
+      vertices: 0,
+      latitude: 0,
+      reach: 0,
+    };
     for (const path of paths) {
       if (path.role === Role.Points) continue;
       const lonLat = this.ruler.geodetic(path.xy);

@@ -68,7 +68,8 @@ function enclosure(outer: Path, inner: Path): number {
   if (!isRing(outer)) return 0;
   const sides = new Set<number>();
   const step = Math.ceil(sizeOf(inner) / SAMPLES);
-  for (let i = 0; i < sizeOf(inner); i += step) sides.add(crossings(outer.xy, inner.xy[2 * i], inner.xy[2 * i + 1]) % 2);
+  for (let i = 0; i < sizeOf(inner); i += step)
+    sides.add(crossings(outer.xy, inner.xy[2 * i], inner.xy[2 * i + 1]) % 2);
   sides.delete(Number.NaN);
   return sides.size === 1 ? [...sides][0] : Number.NaN;
 }

@@ -41,9 +41,13 @@ export async function settleRules(
   const journey = await planJourney(reader.layer, output.reader.layer, options, footprint, summary?.operation);
   const target = new Ruler(journey.plan.target);
 
-  const decimals = await fewDecimals(output, target.system.metresPerUnit);
+  const { metresPerUnit } = target.system;
+  let decimals = await fewDecimals(output, metresPerUnit);
+  // Round figures that were round in the input have not been rounded.
+  if (decimals !== undefined && !journey.moves && (await fewDecimals(input, metresPerUnit)) === decimals)
+    decimals = undefined;
   const rounding =
-    decimals === undefined ? TOLERANCE / 10 : ROUNDING_REACH * 10 ** -decimals * target.system.metresPerUnit;
+    decimals === undefined ? TOLERANCE / 10 : ROUNDING_REACH * 10 ** -decimals * metresPerUnit;
   const tolerance = options.tolerance ?? Math.max(TOLERANCE, Number(figure(rounding)));
   if (options.tolerance === undefined && tolerance > TOLERANCE) {
     found.notes.add(
@@ -67,9 +71,9 @@ export async function settleRules(
 }
 
 /** The decimals that x and y are rounded to, if that is coarser than a run's default. Most layers show at once that it is not. */
-async function fewDecimals(output: Side, metresPerUnit: number): Promise<number | undefined> {
+async function fewDecimals(side: Side, metresPerUnit: number): Promise<number | undefined> {
   let decimals: number | undefined;
-  for await (const { paths } of output.items()) {
+  for await (const { paths } of side.items()) {
     for (const { xy } of paths) {
       decimals ??= 0;
       for (const value of xy) {

@@ -1,4 +1,4 @@
-import type { Crs } from "../../core/crs.js";
+import type { HeightType } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
 import { readSmallText } from "../../io/crs-record.js";
@@ -30,18 +30,16 @@ function parsed(text: string): unknown {
 /** The options that a summary shows its run to have had. It does not hold the paths of grids. */
 export function optionsOf({ source, target, operation, heights, areaUnit, warnings }: Summary): VerifyOptions {
   const warned = (code: string): true | undefined => warnings.some((warning) => warning?.code === code) || undefined;
-  const usedZ = /\bZ\b/.test(heights ?? "");
+  const kindOfZ = /^Z, (ellipsoidal|orthometric|normal)/.exec(heights ?? "")?.[1] as HeightType | undefined;
   return {
     from: source.definition,
     epoch: source.epoch,
     toEpoch: target.epoch === source.epoch ? undefined : target.epoch,
     plate: /Rotation of the plate (\w+)/.exec(operation.name)?.[1],
     assumeSameFrame: warned("FRAME_ASSUMED"),
-    height: usedZ ? "z" : undefined,
-    heightType: usedZ ? (/orthometric|normal/i.exec(heights ?? "")?.[0].toLowerCase() as HeightKind) : undefined,
+    height: kindOfZ && "z",
+    heightType: kindOfZ,
     areaUnit: areaUnit as VerifyOptions["areaUnit"],
     cutText: warned("TEXT_CUT"),
   };
 }
-
-type HeightKind = NonNullable<Crs["vertical"]>["type"];

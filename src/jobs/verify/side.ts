@@ -37,10 +37,12 @@ export class Side {
         return new Side(reader, paths, options, folders);
       }
       const paths = await unzipped(path, given.layer, inParts, options, folders);
-      const reader = await openLayer(paths[0], { ...given, layer: undefined, inputFormat: undefined }).catch((error) => {
-        const { code, reason } = userError(error);
-        throw new GroundgridError(code, reason.replaceAll(stemOf(paths[0]), path), { file: path });
-      });
+      const reader = await openLayer(paths[0], { ...given, layer: undefined, inputFormat: undefined }).catch(
+        (error) => {
+          const { code, reason } = userError(error);
+          throw new GroundgridError(code, reason.replaceAll(stemOf(paths[0]), path), { file: path });
+        },
+      );
       return new Side(reader, paths, options, folders);
     } catch (error) {
       folders.forEach(removeTemporary);
