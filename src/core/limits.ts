@@ -15,9 +15,12 @@ export interface Limits {
 export const DEFAULT_LIMITS: Readonly<Limits> = {
   featureBytes: 256 * 2 ** 20,
   jsonDepth: 200,
-  expansion: 2000,
+  expansion: 500,
   gridBytes: 2 ** 30,
 };
+
+/** Values are walked by recursion, and this many levels are sure to fit the stack. */
+export const DEEPEST_JSON = 1000;
 
 /** The command's flag for each limit. */
 export const LIMIT_FLAGS: Readonly<Record<keyof Limits, string>> = {
@@ -34,6 +37,9 @@ export function withDefaultLimits(given: Partial<Limits> = {}): Limits {
     if (!(value > 0))
       throw new GroundgridError("BAD_OPTION", `${LIMIT_FLAGS[name]} takes a positive number, not ${value}.`);
     limits[name] = value;
+  }
+  if (limits.jsonDepth > DEEPEST_JSON) {
+    throw new GroundgridError("BAD_OPTION", `${LIMIT_FLAGS.jsonDepth} may be at most ${DEEPEST_JSON}.`);
   }
   return limits;
 }

@@ -18,14 +18,23 @@ function zipOf(files, options = {}) {
 }
 
 describe("the same result as from the clean file", () => {
-  const reordered = features.map(({ geometry, properties }) => ({ geometry: { coordinates: geometry.coordinates, type: "Point" }, bbox: [0, 0, 0, 0], properties, type: "Feature" }));
+  const reordered = features.map(({ geometry, properties }) => ({
+    geometry: { coordinates: geometry.coordinates, type: "Point" },
+    bbox: [0, 0, 0, 0],
+    properties,
+    type: "Feature",
+  }));
   test.each([
     ["a byte-order mark", "in.geojson", `\ufeff${clean}`],
     ["UTF-16", "in.geojson", Buffer.from(`\ufeff${clean}`, "utf16le")],
     ["big-endian UTF-16 with no mark", "in.json", Buffer.from(clean, "utf16le").swap16()],
     ["Latin-1", "in.geojson", Buffer.from(clean, "latin1")],
     ["pretty-printing with CRLF", "in.geojson", JSON.stringify(JSON.parse(clean), null, 2).replaceAll("\n", "\r\n")],
-    ["members in any order, and stale boxes", "in.geojson", JSON.stringify({ bbox: [0, 0, 0, 0], features: reordered, type: "FeatureCollection" })],
+    [
+      "members in any order, and stale boxes",
+      "in.geojson",
+      JSON.stringify({ bbox: [0, 0, 0, 0], features: reordered, type: "FeatureCollection" }),
+    ],
     ["a bare array", "in.json", JSON.stringify(features)],
     ["lines with CRLF and blank ones", "in.ndjson", `${lines.join("\r\n\r\n")}\r\n`],
     ["lines with CR alone", "in.geojsonl", lines.join("\r")],
@@ -54,7 +63,10 @@ test("a crs after the features counts, in a file, a gzip and a pipe larger than 
   const fromFile = read("in.geojson", "--to", "EPSG:4326");
   expect([fromFile.features.length, fromFile.geometries[0]]).toEqual([70_000, point(3, 0)]);
   expect(read("in.geojson.gz", "--to", "EPSG:4326").stdout === fromFile.stdout).toBe(true);
-  const piped = groundgrid(["convert", "-", "-", "--to", "EPSG:4326"], { input: text, env: { ...process.env, TMPDIR: folder } });
+  const piped = groundgrid(["convert", "-", "-", "--to", "EPSG:4326"], {
+    input: text,
+    env: { ...process.env, TMPDIR: folder },
+  });
   expect(piped.stdout === fromFile.stdout).toBe(true);
   expect(readdirSync(folder).sort()).toEqual(["in.geojson", "in.geojson.gz"]);
 });
@@ -65,7 +77,9 @@ test("standard output carries data alone, and a .gz is compressed", () => {
   expect(stderr).toContain("2 read, 2 written");
   const { convert, path } = workspace({ "in.geojson": clean });
   convert("in.geojson", "out.geojsons.gz");
-  expect(gunzipSync(readFileSync(path("out.geojsons.gz"))).toString()).toBe(stdout.replaceAll('{"type":"Feature"', '\x1e{"type":"Feature"'));
+  expect(gunzipSync(readFileSync(path("out.geojsons.gz"))).toString()).toBe(
+    stdout.replaceAll('{"type":"Feature"', '\x1e{"type":"Feature"'),
+  );
 });
 
 describe("zips", () => {
@@ -73,19 +87,27 @@ describe("zips", () => {
 
   test("a layer is found in a subfolder, past __MACOSX, in Zip64", async () => {
     const files = { ...layer("data/2024/a", 1), "__MACOSX/data/2024/._a.shp": "resource fork", "meta.json": "{}" };
-    expect(workspace({ "in.zip": await zipOf(files, { forceZip64Format: true }) }).read("in.zip").features).toEqual([feature(point(1, 0), { n: 1 })]);
+    expect(workspace({ "in.zip": await zipOf(files, { forceZip64Format: true }) }).read("in.zip").features).toEqual([
+      feature(point(1, 0), { n: 1 }),
+    ]);
   });
 
   test("several layers are listed, and --layer picks one", async () => {
     const { run, read } = workspace({ "in.zip": await zipOf({ ...layer("roads", 1), ...layer("sub/Lots", 2) }) });
-    expect(run("convert", "in.zip", "-")).toMatchObject({ status: 1, stderr: expect.stringMatching(/--layer.*roads\.shp, sub\/Lots\.shp/) });
+    expect(run("convert", "in.zip", "-")).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/--layer.*roads\.shp, sub\/Lots\.shp/),
+    });
     expect(read("in.zip", "--layer", "lots").geometries).toEqual([point(2, 0)]);
   });
 
   test("a changed byte is noticed", async () => {
     const zip = await zipOf(layer("a", 1), { compress: false });
     zip[zip.indexOf("GCS_WGS") + 1] ^= 1;
-    expect(workspace({ "in.zip": zip }).run("convert", "in.zip", "-")).toMatchObject({ status: 1, stderr: expect.stringContaining("checksum") });
+    expect(workspace({ "in.zip": zip }).run("convert", "in.zip", "-")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("checksum"),
+    });
   });
 
   test("a grid of our own keeps its exact definition in a zip", () => {
@@ -125,10 +147,18 @@ describe("bad input gets one message, exit code 1 and no output", () => {
     ["NaN", json(clean.replace("40.25", "NaN")), /feature 1: .*null/],
     ["JSON that is not GeoJSON", json('{"rows":[]}'), /no "type".*BAD_GEOJSON/],
     ["no .prj", { ...sound, "in.prj": undefined }, /^error: in\.shp has no \.prj.*--from EPSG/],
-    ["metres labelled as degrees", json(collection([feature(point(440_000, 4_470_000))])), /feature 1: .*metres.*--from/],
+    [
+      "metres labelled as degrees",
+      json(collection([feature(point(440_000, 4_470_000))])),
+      /feature 1: .*metres.*--from/,
+    ],
     ["latitude and longitude swapped", json(collection([feature(point(37.5, 127))])), /swapped/],
     ["NaN in a shapefile", shapefile([shape(1, [[[Number.NaN, 0]]])]), /feature 1: .*NaN/],
-    ["features in two CRSs", json(collection([feature(point(1, 2), {}, named("EPSG:4258")), feature(point(1, 2), {}, named("EPSG:4230"))])), /feature 2: .*ED50.*ETRS89/],
+    [
+      "features in two CRSs",
+      json(collection([feature(point(1, 2), {}, named("EPSG:4258")), feature(point(1, 2), {}, named("EPSG:4230"))])),
+      /feature 2: .*ED50.*ETRS89/,
+    ],
   ])("%s", (_, files, message) => {
     const { run, folder } = workspace(files);
     const before = readdirSync(folder);

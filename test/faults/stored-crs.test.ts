@@ -62,7 +62,10 @@ test("a record of version 1 opens, and one from a later release asks for an upgr
 
 test("--from overrules the file, with a warning, and may be a .prj", () => {
   const { read } = workspace({ ...input, "wgs.prj": WGS84_PRJ });
-  expect(read("in.geojson", "--from", "wgs.prj")).toMatchObject({ members: { type: "FeatureCollection" }, stderr: expect.stringContaining("declares ETRS89") });
+  expect(read("in.geojson", "--from", "wgs.prj")).toMatchObject({
+    members: { type: "FeatureCollection" },
+    stderr: expect.stringContaining("declares ETRS89"),
+  });
 });
 
 test("degrees labelled as metres get a warning", () => {

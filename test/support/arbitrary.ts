@@ -1,6 +1,10 @@
 import fc from "fast-check";
 
-const ordinate = (limit) => fc.oneof(fc.integer({ min: -limit, max: limit }), fc.double({ min: -limit, max: limit, noNaN: true }).map((value) => value + 0));
+const ordinate = (limit) =>
+  fc.oneof(
+    fc.integer({ min: -limit, max: limit }),
+    fc.double({ min: -limit, max: limit, noNaN: true }).map((value) => value + 0),
+  );
 const list = (item, minLength = 1) => fc.array(item, { minLength, maxLength: minLength + 3 });
 const typed = (type, coordinates) => coordinates.map((value) => ({ type, coordinates: value }));
 
@@ -18,10 +22,12 @@ export function geometries(z) {
   const position = fc.tuple(ordinate(180), ordinate(90), ...(z ? [ordinate(9000)] : []));
   const reaches = list(fc.double({ min: 0.7, max: 1, noNaN: true }), 5);
   const rings = (x) =>
-    fc.tuple(fc.integer({ min: -80, max: 80 }), reaches, fc.array(reaches, { maxLength: 2 })).map(([y, shell, holes]) => [
-      ring([x, y], 1, shell, z),
-      ...holes.map((hole, i) => ring([x + 0.5 * i - 0.25, y], 0.2, hole, z).reverse()),
-    ]);
+    fc
+      .tuple(fc.integer({ min: -80, max: 80 }), reaches, fc.array(reaches, { maxLength: 2 }))
+      .map(([y, shell, holes]) => [
+        ring([x, y], 1, shell, z),
+        ...holes.map((hole, i) => ring([x + 0.5 * i - 0.25, y], 0.2, hole, z).reverse()),
+      ]);
   return {
     points: typed("Point", position),
     multiPoints: typed("MultiPoint", list(position)),
@@ -31,7 +37,11 @@ export function geometries(z) {
 }
 
 const anyGeometry = fc.oneof(...[false, true].flatMap((z) => Object.values(geometries(z))));
-const members = fc.dictionary(fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("__proto__", "type", "crs")), fc.jsonValue({ maxDepth: 2 }), { maxKeys: 4 });
+const members = fc.dictionary(
+  fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("__proto__", "type", "crs")),
+  fc.jsonValue({ maxDepth: 2 }),
+  { maxKeys: 4 },
+);
 
 /** Any valid Feature, its members in any order. */
 export const anyFeature = fc
@@ -41,11 +51,19 @@ export const anyFeature = fc
       id: fc.oneof(fc.nat(), fc.string()),
       title: fc.jsonValue({ maxDepth: 1 }),
       properties: fc.option(members),
-      geometry: fc.option(fc.oneof(anyGeometry, anyGeometry.map(({ type, coordinates }) => ({ coordinates, type })), list(anyGeometry, 0).map((all) => ({ type: "GeometryCollection", geometries: all })))),
+      geometry: fc.option(
+        fc.oneof(
+          anyGeometry,
+          anyGeometry.map(({ type, coordinates }) => ({ coordinates, type })),
+          list(anyGeometry, 0).map((all) => ({ type: "GeometryCollection", geometries: all })),
+        ),
+      ),
     },
     { requiredKeys: ["type", "properties", "geometry"] },
   )
-  .chain((each) => fc.shuffledSubarray(Object.entries(each), { minLength: Object.keys(each).length }).map(Object.fromEntries));
+  .chain((each) =>
+    fc.shuffledSubarray(Object.entries(each), { minLength: Object.keys(each).length }).map(Object.fromEntries),
+  );
 
 const TELLING = Buffer.from('{}[]",:\\-.e0919 \n\0\xff\x7f\x80*', "latin1");
 

@@ -1,7 +1,6 @@
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { GroundgridError } from "../../core/errors.js";
-
-const DEEPEST = 1000;
+import { DEEPEST_JSON } from "../../core/limits.js";
 
 /**
  * A JavaScript value as `JSON.stringify` sees it, but for a bigint, which keeps its digits. Wherever it still equals
@@ -16,7 +15,7 @@ export function fromPlain(plain: unknown, original?: Value, depth = 0): Value {
     throw new GroundgridError("VALUE_NOT_STORABLE", `A value is ${plain}, which no format can store. Use null.`);
   }
   if (typeof plain !== "object" || plain === null) return null;
-  if (depth > DEEPEST) {
+  if (depth > DEEPEST_JSON) {
     throw new GroundgridError("VALUE_NOT_STORABLE", "A value contains itself, or nests without end. Flatten it.");
   }
   if ("toJSON" in plain && typeof plain.toJSON === "function") return fromPlain(plain.toJSON(), original, depth + 1);

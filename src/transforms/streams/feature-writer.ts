@@ -3,6 +3,7 @@ import { Batch } from "../../core/batch.js";
 import type { Extent } from "../../core/crs.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
+import { DEEPEST_JSON } from "../../core/limits.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { recycle } from "../../io/buffers.js";
 import { type Destination, encodeOptions, isTable, openSink, type WriteOptions } from "../../io/destination.js";
@@ -25,7 +26,7 @@ import { toFeature } from "./to-feature.js";
 const BATCH_FEATURES = 512;
 const BATCH_VERTICES = 16_384;
 /** What was written from Features is ours, so it is read back with no limit of its own. */
-const NO_LIMITS = { featureBytes: 2 ** 31, jsonDepth: 1000 };
+const NO_LIMITS = { featureBytes: 2 ** 31, jsonDepth: DEEPEST_JSON };
 
 /** A table's columns come from all its features, so those wait in a temporary file until the last has been seen. */
 interface Spool {

@@ -11,7 +11,10 @@ function read(text) {
 
 test("any run of digits reads as the runtime reads it", () => {
   const numbers = fc.stringMatching(/^-?(0|[1-9]\d{0,10})(\.\d{1,26})?([eE][+-]?\d{1,2})?$/);
-  fc.assert(fc.property(numbers, (text) => Object.is(read(text), Number(text))), { seed: 1, numRuns: 30_000 });
+  fc.assert(
+    fc.property(numbers, (text) => Object.is(read(text), Number(text))),
+    { seed: 1, numRuns: 30_000 },
+  );
 });
 
 test("doubles written as GDAL and JavaScript write them come back bit for bit", () => {
@@ -29,6 +32,9 @@ test("a number exactly between two doubles goes to the even one", () => {
   expect(read("536870912.000000059604644775390626")).toBe(2 ** 29 + 2 ** -23);
 });
 
-test.each(["01", "-", "1.", ".5", "+1", "1e", "1e+", "--1", "1.e3", "0x10", "NaN", "1e999"])("%s is declined", (text) => {
-  expect(read(text)).toBeUndefined();
-});
+test.each(["01", "-", "1.", ".5", "+1", "1e", "1e+", "--1", "1.e3", "0x10", "NaN", "1e999"])(
+  "%s is declined",
+  (text) => {
+    expect(read(text)).toBeUndefined();
+  },
+);

@@ -22,12 +22,22 @@ test("fixed decimals are those of toFixed", () => {
 });
 
 test("a shapefile's rounded double is the one that GeoJSON's text reads back as", () => {
-  fc.assert(fc.property(values, (value) => Number(written(writeRounded, value, 4)) === roundTo(value, 4)), { seed: 4, numRuns: 20_000 });
+  fc.assert(
+    fc.property(values, (value) => Number(written(writeRounded, value, 4)) === roundTo(value, 4)),
+    { seed: 4, numRuns: 20_000 },
+  );
 });
 
 test("an exact number reads back the same", () => {
-  const any = fc.oneof(values, values.map((value) => Number(value.toFixed(6))), fc.double({ noNaN: true, noDefaultInfinity: true }));
-  fc.assert(fc.property(any, (value) => Number(written(writeExact, value)) === value), { seed: 5, numRuns: 30_000 });
+  const any = fc.oneof(
+    values,
+    values.map((value) => Number(value.toFixed(6))),
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+  );
+  fc.assert(
+    fc.property(any, (value) => Number(written(writeExact, value)) === value),
+    { seed: 5, numRuns: 30_000 },
+  );
 });
 
 test.each([
