@@ -61,12 +61,12 @@ export class RasterReader {
   }
 
   /**
-   * Interpolates bilinearly at `count` column, row pairs. The outer half of an edge pixel is level. A place off the
+   * Interpolates bilinearly at the column, row pairs from `first` up to `end`. The outer half of an edge pixel is level. A place off the
    * raster, or one that depends on a node with no data, gets NaN.
    */
-  async sample(places: Float64Array, count: number, out: Float64Array): Promise<void> {
+  async sample(places: Float64Array, first: number, end: number, out: Float64Array): Promise<void> {
     const waiting: { at: number; block: number }[] = [];
-    for (let at = 0; at < count; at++) {
+    for (let at = first; at < end; at++) {
       const column = places[2 * at];
       const row = places[2 * at + 1];
       const value = this.covers(column, row) ? this.interpolate(column, row) : Number.NaN;

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import type * as Turf from "@turf/turf";
 import { type Batch, Role } from "../core/batch.js";
-import { cosDeg, sinDeg } from "../geodesy/trig.js";
 import { signedPlaneArea } from "../reductions/plane.js";
+import { unwrapped } from "./check-plane.js";
 import { type Finding, sweepRings } from "./check-sweep.js";
 import { describePlace, describeVertex } from "./paths.js";
 
@@ -121,38 +121,6 @@ function isStarShaped(xy: Float64Array, count: number): boolean {
     if (y1 > 0 !== y2 > 0) halfLaps++;
   }
   return Math.abs(turns) === count && halfLaps === 2;
-}
-
-/** Longitudes and latitudes on a plane with no cut through the feature: as they are, run on past 180°, or about a pole. */
-function unwrapped(batch: Batch, feature: number, degreesPerUnit: number): Float64Array {
-  const { xy, firstPath, firstVertex } = batch;
-  const turn = 360 / degreesPerUnit;
-  const [first, end] = [batch.vertexOf(feature), batch.vertexOf(feature + 1)];
-  let vertex = first + 1;
-  while (vertex < end && Math.abs(xy[2 * vertex] - xy[2 * vertex - 2]) <= turn / 2) vertex++;
-  if (vertex === end) return xy;
-
-  const plane = batch.scratch("check plane", 2 * batch.vertexCount);
-  let polar = false;
-  for (let path = firstPath[feature]; path < firstPath[feature + 1]; path++) {
-    const start = firstVertex[path];
-    let before = xy[2 * first];
-    for (vertex = start; vertex < firstVertex[path + 1]; vertex++) {
-      before = plane[2 * vertex] = xy[2 * vertex] - turn * Math.round((xy[2 * vertex] - before) / turn);
-      plane[2 * vertex + 1] = xy[2 * vertex + 1];
-    }
-    if (batch.roles[path] >= Role.Shell && Math.abs(before - plane[2 * start]) > turn / 2) polar = true;
-  }
-  if (!polar) return plane;
-
-  let side = 0;
-  for (vertex = first; vertex < end; vertex++) side += xy[2 * vertex + 1];
-  for (vertex = first; vertex < end; vertex++) {
-    const radius = 90 - (side < 0 ? -1 : 1) * xy[2 * vertex + 1] * degreesPerUnit;
-    plane[2 * vertex] = radius * cosDeg(xy[2 * vertex] * degreesPerUnit);
-    plane[2 * vertex + 1] = radius * sinDeg(xy[2 * vertex] * degreesPerUnit);
-  }
-  return plane;
 }
 
 function noArea(batch: Batch, feature: number, vertex: number): RingFault {

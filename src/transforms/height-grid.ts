@@ -83,7 +83,7 @@ async function moverTo(crs: Crs, { transform: t, width, height }: Raster, layer:
 export class HeightGrid {
   private readonly reader: RasterReader;
   private readonly mean: RasterMean;
-  /** The column and row of each point of the last {@link valuesAt}. */
+  /** The column and row of each point located last. */
   private places = new Float64Array(0);
 
   /** `degreesPerUnit` is 0 where the raster is on a grid. */
@@ -110,6 +110,12 @@ export class HeightGrid {
 
   /** NaN off the raster, and where it has no data. */
   async valuesAt(lonLat: Float64Array, count: number, out: Float64Array): Promise<void> {
+    await this.locate(lonLat, count);
+    await this.reader.sample(this.places, 0, count, out);
+  }
+
+  /** Finds where points lie on the raster, and reads nothing yet. */
+  async locate(lonLat: Float64Array, count: number): Promise<void> {
     if (this.places.length < 2 * count) this.places = new Float64Array(2 * count);
     const { places } = this;
     await this.mover?.move(lonLat, count, places);
@@ -125,10 +131,14 @@ export class HeightGrid {
       places[at] = (x * t[5] - y * t[2]) / determinant;
       places[at + 1] = (y * t[1] - x * t[4]) / determinant;
     }
-    await this.reader.sample(places, count, out);
   }
 
-  // The calls below are about the batch whose vertices were last given to valuesAt.
+  // The calls below are about the batch whose vertices were located last.
+
+  /** As {@link valuesAt}, for one feature's vertices. */
+  valuesOf(batch: Batch, feature: number, out: Float64Array): Promise<void> {
+    return this.reader.sample(this.places, batch.vertexOf(feature), batch.vertexOf(feature + 1), out);
+  }
 
   /** These features, ordered so that those on one block of the file come together. */
   inReadingOrder(batch: Batch, features: number[]): number[] {

@@ -117,9 +117,10 @@ export class Heights {
     const wanted = (): number[] =>
       [...means.subarray(0, batch.count).keys()].filter((feature) => !Number.isNaN(means[feature]));
     if (dem && vertices) {
-      await dem.valuesAt(lonLat, batch.vertexCount, vertices);
+      await dem.locate(lonLat, batch.vertexCount);
       for (const feature of dem.inReadingOrder(batch, wanted())) {
         means[feature] = Number.NaN;
+        await dem.valuesOf(batch, feature, vertices);
         if (!this.takeVertices(batch, feature, vertices, vertices)) continue;
         const mean = await dem.meanOver(batch, feature);
         means[feature] = mean === null ? this.meanOf(batch, feature, lonLat, vertices) : mean * this.kind.unit.size;

@@ -19,7 +19,7 @@ it("reads scattered points with a small cache, without reading a block for each"
   const random = seeded(5);
   const places = Float64Array.from({ length: 20_000 }, () => 999 * random());
   const values = new Float64Array(10_000);
-  await reader.sample(places, 10_000, values);
+  await reader.sample(places, 0, 10_000, values);
   for (const [at, value] of values.entries()) expect(value).toBeCloseTo(places[2 * at] + 2 * places[2 * at + 1], 5);
   expect(reads).toBeLessThan(300);
   expect(reader.node(0, 0)).toBe(Number.POSITIVE_INFINITY);

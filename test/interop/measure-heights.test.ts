@@ -31,7 +31,7 @@ function warpedByGdal(path, folder) {
   const [plain, lattice] = [join(folder, "plain.tif"), join(folder, "lattice.xyz")];
   oracle("gdal_translate", [...words("-q -b 1 -unscale -ot Float64"), path, plain]);
   const how =
-    "-q -overwrite -t_srs EPSG:4326 -te -34.9 -8.03 -34.84 -7.96 -ts 12 12 -et 0 -r bilinear -wo XSCALE=1 -wo YSCALE=1";
+    "-q -overwrite -novshift -t_srs EPSG:4326 -te -34.9 -8.03 -34.84 -7.96 -ts 12 12 -et 0 -r bilinear -wo XSCALE=1 -wo YSCALE=1";
   oracle("gdalwarp", [...words(how), plain, `${lattice}.tif`]);
   oracle("gdal_translate", [...words("-q -of XYZ"), `${lattice}.tif`, lattice]);
   return readFileSync(lattice, "utf8")
@@ -87,7 +87,7 @@ describe.skipIf(lacks("gdalwarp", "cct", "shared"))("heights against GDAL and PR
     "+proj=omerc +no_uoff +lat_0=-8 +lonc=-35 +alpha=30 +gamma=25 +datum=WGS84",
     "+proj=sinu +lon_0=-30 +datum=WGS84",
     "+proj=utm +zone=25 +south +ellps=intl +towgs84=-206,172,-6",
-    "+proj=moll +datum=WGS84",
+    "+proj=eck6 +datum=WGS84",
   ])("places a DEM in %s", async (crs) => {
     const folder = scratch();
     oracle("gdalwarp", [...words("-q -r bilinear -t_srs"), crs, DEM, join(folder, "dem.tif")]);
@@ -103,7 +103,7 @@ describe.skipIf(lacks("gdalwarp", "cct", "shared"))("heights against GDAL and PR
   it("gives the geoid as PROJ does: built in, from a GTX and from a GeoTIFF", async () => {
     const random = seeded(9);
     const points = Array.from({ length: 2000 }, (_, k) => [k < 50 ? 179.9 : 360 * random() - 180, 176 * random() - 88]);
-    const input = points.map((point) => `${point.join(" ")} 0 0`).join("\n");
+    const input = points.map((point) => `${point.join(" ")} 0 0\n`).join("");
     const gtx = join(REAL_DATA, "grids/egm96_15_downsampled.gtx");
     const tiff = join(scratch(), "geoid.tif");
     oracle("gdal_translate", [...words("-q -co COMPRESS=DEFLATE -co PREDICTOR=3 -mo AREA_OR_POINT=Point"), gtx, tiff]);
@@ -148,9 +148,9 @@ describe.skipIf(lacks("gdalwarp", "cct", "shared"))("heights against GDAL and PR
       sums[tracts[cell]] += terrain[cell];
       counts[tracts[cell]]++;
     }
-    const corners = geometries.map(({ coordinates }) => `${coordinates.flat(3).slice(0, 2).join(" ")} 0 0`);
+    const corners = geometries.map(({ coordinates }) => `${coordinates.flat(3).slice(0, 2).join(" ")} 0 0\n`);
     const geoid = column(
-      oracle("cct", words("+proj=vgridshift +grids=egm96_15.gtx +multiplier=1"), corners.join("\n")),
+      oracle("cct", words("+proj=vgridshift +grids=egm96_15.gtx +multiplier=1"), corners.join("")),
       2,
     );
 

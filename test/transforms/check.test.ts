@@ -27,7 +27,9 @@ describe("sound shapes pass", () => {
       polygon(ring(0, 80, 90, 70, 170, 85, -100, 75), ring(10, 88, 130, 88, -110, 88)),
       polygon(ring(-180, -90, 180, -90, 180, -70, 60, -65, -60, -72, -180, -70)),
     ];
-    expect((await check(shapes, "EPSG:4326")).rows).toEqual([{}, {}, {}, {}]);
+    shapes.push(multiPolygon([box(0, 0, 1, 1)], [box(170, 0, -170, 9), box(-176, 1, -175, 2)]));
+    expect((await check(shapes, "EPSG:4326")).rows).toEqual([{}, {}, {}, {}, {}]);
+    expect((await check([shapes[1]], "EPSG:4326")).warnings).toEqual([]);
   });
 });
 

@@ -1,3 +1,4 @@
+import { readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import type { Crs, HeightType, Unit } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
@@ -36,9 +37,9 @@ export class GridFile {
     this.checkSize(available, "A part of the file");
     const bytes = new Uint8Array(available);
     for (let filled = 0; filled < available; ) {
-      const read = (): Promise<{ bytesRead: number }> =>
-        this.handle.read(bytes, filled, available - filled, offset + filled);
-      const { bytesRead } = await onFile(this.path, "read", read);
+      // A raster is read in very many small pieces, and a trip through the thread pool would cost more than each read.
+      const read = (): number => readSync(this.handle.fd, bytes, filled, available - filled, offset + filled);
+      const bytesRead = await onFile(this.path, "read", read);
       if (bytesRead === 0) throw this.truncated(offset + available);
       filled += bytesRead;
     }
@@ -51,8 +52,8 @@ export class GridFile {
   }
 
   checkSize(bytes: number, what: string): void {
-    if (bytes > this.limits.gridBytes)
-      throw limitError("gridBytes", this.limits, `${what} claims ${bytes} bytes`, this.path);
+    if (bytes <= this.limits.gridBytes) return;
+    throw limitError("gridBytes", this.limits, `${what} claims ${bytes} bytes`, this.path);
   }
 
   /** `found` finishes a sentence that starts with the file's name. */

@@ -62,9 +62,10 @@ export async function tiffBlocks(image: GeoTIFFImage, file: GridFile): Promise<B
 
   async function expand(packed: ArrayBuffer): Promise<Uint8Array> {
     const most = rowBytes * blockHeight;
+    if (compression === Compression.None) return new Uint8Array(packed);
     if (compression === Compression.Lzw) return expandLzw(new Uint8Array(packed), most);
     if (compression === Compression.Deflate || compression === Compression.OldDeflate) {
-      return inflateSync(packed, { maxOutputLength: most });
+      return inflateSync(packed, { maxOutputLength: most, chunkSize: Math.min(most + 64, 2 ** 22) });
     }
     return new Uint8Array(await (await getDecoder(compression, parameters)).decodeBlock(packed));
   }
@@ -78,7 +79,8 @@ export async function tiffBlocks(image: GeoTIFFImage, file: GridFile): Promise<B
     const packed = await file.read(offset + skipped, byRow ? Math.min(rowBytes, count - skipped) : count);
     const bytes = await expand(packed);
     if (bytes.length < size) throw new Error(`block ${block} has ${bytes.length} of its ${size} bytes`);
-    const buffer = new Uint8Array(bytes.subarray(0, size)).buffer;
+    const isWhole = bytes.buffer.byteLength === size;
+    const buffer = (isWhole ? bytes : new Uint8Array(bytes.subarray(0, size))).buffer as ArrayBuffer;
     // The floating-point predictor has a byte order of its own.
     if (!image.littleEndian && predictor !== FLOATING_PREDICTOR) swapBytes(buffer, bits / 8);
     const samples = image.getArrayForSample(0, (await unpredict.decode(buffer)) as ArrayBuffer);
