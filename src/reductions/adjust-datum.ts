@@ -34,6 +34,8 @@ export function checkDatum(network: Network): void {
     const found = `The network is not fixed: nothing sets the ${free} of ${namePoints(network, loose)}.`;
     const other = fixed === 0 ? "two fixed points" : "a second fixed point";
     const wayOut = freedoms.length === 1 && fixed === 0 ? `Add ${cure}.` : `Add ${cure}, or ${other}.`;
-    throw new GroundgridError("NETWORK_NOT_FIXED", `${found} ${wayOut}`);
+    const idle = [...points.keys()].filter((point) => linksAt[point].length === 0);
+    const hint = idle.length > 0 ? ` No observation reaches the fixed ${namePoints(network, idle)}.` : "";
+    throw new GroundgridError("NETWORK_NOT_FIXED", `${found}${hint} ${wayOut}`);
   }
 }

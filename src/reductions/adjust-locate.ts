@@ -14,10 +14,16 @@ export interface Evidence {
 /** Only this many ties of a kind make candidates. All of them judge the candidates. */
 const MOST = 5;
 
+export interface Fix {
+  place: Plane;
+  /** How much the misses grow for each metre that the place moves the easiest way: near 0 for a narrow cut. */
+  strength: number;
+}
+
 /** The place that fits the evidence best, unless there is none, or another far from it fits nearly as well. */
-export function locate(evidence: Evidence): Plane | undefined {
+export function locate(evidence: Evidence): Fix | undefined {
   const ranked = [...candidates(evidence)]
-    .map((place) => ({ place, misfit: misfit(place, evidence) }))
+    .map((place) => ({ place, misfit: misses(place, evidence).reduce((sum, miss) => sum + Math.abs(miss), 0) }))
     .filter(({ misfit }) => Number.isFinite(misfit))
     .sort((a, b) => a.misfit - b.misfit);
   if (ranked.length === 0) return undefined;
@@ -27,7 +33,18 @@ export function locate(evidence: Evidence): Plane | undefined {
   const hasRival = ranked.some(
     ({ place, misfit }) => between(place, best.place) > 0.1 * nearest && misfit < 2 * best.misfit + 1e-3 * nearest,
   );
-  return hasRival ? undefined : best.place;
+  return hasRival ? undefined : { place: best.place, strength: strengthAt(best.place, evidence, 1e-4 * nearest) };
+}
+
+/** The least singular value of the misses' derivatives by the place. */
+function strengthAt(place: Plane, evidence: Evidence, step: number): number {
+  const here = misses(place, evidence);
+  const [east, north] = [Math.PI / 2, 0].map((bearing) =>
+    misses(polar(place, bearing, step), evidence).map((miss, i) => (miss - here[i]) / step),
+  );
+  const dot = (a: number[], b: number[]): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
+  const [ee, nn, en] = [dot(east, east), dot(north, north), dot(east, north)];
+  return Math.sqrt((ee + nn) / 2 - Math.hypot((ee - nn) / 2, en)) || 0;
 }
 
 export function bearingOf(from: Plane, to: Plane): number {
@@ -92,18 +109,18 @@ function halfChord(radius: number, offset: number): number {
   return Math.abs(offset) > 1.01 * radius ? Number.NaN : Math.sqrt(Math.max(0, radius ** 2 - offset ** 2));
 }
 
-/** The sum of the misses, in metres. A place on top of a point that it is tied to is no place. */
-function misfit(place: Plane, { rays, ranges, fans }: Evidence): number {
-  let sum = 0;
-  const miss = (at: Plane, angle: number): void => {
+/** How far the place is off each tie, in metres. On top of a point that it sights, it is no place. */
+function misses(place: Plane, { rays, ranges, fans }: Evidence): number[] {
+  const across = (at: Plane, angle: number): number => {
     const reach = between(at, place);
-    sum += reach < 1e-3 ? Number.NaN : 2 * reach * Math.abs(Math.sin(angle / 2));
+    return reach < 1e-3 ? Number.NaN : reach * Math.atan2(Math.sin(angle), Math.cos(angle));
   };
-  for (const { at, value } of ranges) sum += Math.abs(between(at, place) - value);
-  for (const { at, value } of rays) miss(at, bearingOf(at, place) - value);
-  for (const fan of fans) {
-    const zero = meanAngle(fan.map(({ at, value }) => bearingOf(place, at) - value));
-    for (const { at, value } of fan) miss(at, bearingOf(place, at) - value - zero);
-  }
-  return sum;
+  return [
+    ...ranges.map(({ at, value }) => between(at, place) - value),
+    ...rays.map(({ at, value }) => across(at, bearingOf(at, place) - value)),
+    ...fans.flatMap((fan) => {
+      const zero = meanAngle(fan.map(({ at, value }) => bearingOf(place, at) - value));
+      return fan.map(({ at, value }) => across(at, bearingOf(place, at) - value - zero));
+    }),
+  ];
 }

@@ -67,10 +67,13 @@ class Figure {
       // Bearings carried through the readings gather less error than those between rough places, so they come first.
       for (const point of this.places.keys()) this.orientFromPlaces(point);
       const tried = new Set([...this.places.keys()].flatMap((point) => [...this.stations[point].neighbours]));
-      const found = [...tried]
-        .filter((point) => !this.places.has(point))
-        .map((p) => [p, locate(this.evidence(p))] as const);
-      for (const [point, place] of found) if (place) this.places.set(point, place);
+      const fixes = [...tried].flatMap((point) => {
+        const fix = this.places.has(point) ? undefined : locate(this.evidence(point));
+        return fix ? [{ point, ...fix }] : [];
+      });
+      // A weak fix would spoil all that is built on it, so it waits until there is no stronger one.
+      const strongest = fixes.reduce((most, { strength }) => Math.max(most, strength), 0);
+      for (const { point, place, strength } of fixes) if (strength >= strongest / 2) this.places.set(point, place);
     }
   }
 

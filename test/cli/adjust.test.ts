@@ -91,6 +91,12 @@ describe("adjustCsv", () => {
     );
   });
 
+  it("points to a fixed point whose name the observations lack", async () => {
+    await expect(adjust(POINTS.replace("Risco", "Rico"), OBSERVATIONS)).rejects.toThrow(
+      /rotation.*reaches the fixed point Rico/,
+    );
+  });
+
   it("says what it assumed of a bare table", async () => {
     const { points, warnings } = await adjust("id,x,y\nA,500000,4500000\n", "from,to,distance,azimuth\nA,P,100,0\n");
     expect(points[1].position[1]).toBeCloseTo(4500099.96, 5);
