@@ -101,8 +101,6 @@ function add(row, makeSteps) {
   const area = [usage.west_lon, usage.south_lat, usage.east_lon, usage.north_lat];
   const operation = { code: key(row), name: row.name, from, to, accuracy: row.accuracy, area, steps };
   if (usage.description.includes("- offshore")) operation.offshore = true;
-  const replacement = superseded.get(key(row));
-  if (replacement) operation.supersededBy = key(replacement, "replacement_");
   operations.set(operation.code, operation);
 }
 
@@ -135,6 +133,16 @@ for (const row of query(`select * from grid_transformation where ${CURRENT} and 
 const links = query("select * from concatenated_operation_step order by step_number");
 for (const row of query(`select * from concatenated_operation where ${CURRENT}`)) {
   add(row, (from, to) => chainSteps(row, from, to));
+}
+
+// The two sets for Kosovo land 1.6 km from every other set that covers it.
+const WRONG = ["EPSG:9142", "EPSG:9143"];
+const usable = (operation) => operation && !operation.steps.some((step) => step.grid);
+for (const operation of operations.values()) {
+  const { code, from, to } = operation;
+  const replaced = superseded.has(code) && usable(operations.get(key(superseded.get(code), "replacement_")));
+  const repeat = code.startsWith("ESRI") && from.startsWith("EPSG") && to.startsWith("EPSG");
+  if (!usable(operation) || replaced || repeat || WRONG.includes(code)) operation.byRequest = true;
 }
 
 // What the tables lack.

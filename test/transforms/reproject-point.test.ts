@@ -41,6 +41,11 @@ describe("the operation chosen", () => {
     }
   });
 
+  test("the faulty set for Kosovo is not chosen", () => {
+    // cs2cs EPSG:3906 EPSG:4326, which takes Serbia's set here
+    expect(metresApart(run("EPSG:3906", "EPSG:4326", [20.885, 42.55]).at, [20.87966908, 42.55027622])).toBeLessThan(15);
+  });
+
   test("a grid that would do better is named", () => {
     expect(run("EPSG:4277", "EPSG:4258", [-1, 52]).said.BETTER_OPERATION).toMatch(/OSTN15.*--shift-grid/);
   });

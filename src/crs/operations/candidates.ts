@@ -4,7 +4,8 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 import { helmertAffine } from "../../geodesy/helmert.js";
 import { WORLD } from "./extents.js";
-import { frameName, framesOf, type GridHeader, type Request } from "./request.js";
+import { asPlainWgs84, ranked } from "./ranking.js";
+import { areasOfUse, frameName, framesOf, type GridHeader, type Request } from "./request.js";
 import { FrameGraph, isNullRoute, type Route, stepsOf } from "./routes.js";
 import { needsGrid, type Operation, operationTable, PLAIN_WGS84, type Step } from "./table.js";
 
@@ -17,7 +18,12 @@ export function candidateRoutes(request: Request, warn: Warn): Route[] {
   const to = stated[1]?.from ?? target.frame?.id ?? "target";
   const graph = new FrameGraph(stated.filter((shift) => shift !== undefined));
   if (operation !== undefined) return pinnedRoutes(graph, from, to, operation, request);
-  if (!grid || stated.some((shift) => shift && needsGrid(shift))) return graph.routes(from, to);
+  if (!grid) {
+    // The commonest change of all, which needs no search.
+    const plain = asPlainWgs84(ranked(graph.direct(from, to)), areasOfUse(request));
+    return plain ? [plain] : graph.routes(from, to);
+  }
+  if (stated.some((shift) => shift && needsGrid(shift))) return graph.routes(from, to);
 
   const file = basename(grid.file).toLowerCase();
   const known = operationTable().operations.filter(
@@ -103,7 +109,7 @@ function statedShift(crs: Crs, node: string, overruled: boolean, request: Reques
     helmertAffine(step.helmert).every((value, i) => Math.abs(value - matrix[i]) < (i % 4 === 3 ? 1e-4 : 1e-11));
   const published = operationTable().operations.find((it) => it.from === id && it.to === PLAIN_WGS84 && sameAs(it));
   return published
-    ? { ...published, from: node, supersededBy: undefined }
+    ? { ...published, from: node }
     : shift(`The shift to WGS 84 that the CRS states (${toWgs84.join(", ")})`, { helmert });
 }
 

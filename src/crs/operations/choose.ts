@@ -14,7 +14,7 @@ import {
   settledRoute,
   type Whereabouts,
 } from "./ranking.js";
-import { framesOf, type Request } from "./request.js";
+import { areasOfUse, framesOf, type Request } from "./request.js";
 import { endOf, isNullRoute, type Route, startOf, stepsOf } from "./routes.js";
 import { NATRF2022, needsGrid, type Operation, operationTable, PLAIN_WGS84 } from "./table.js";
 
@@ -47,12 +47,11 @@ export function chooseRoute(request: Request, warn: Warn): Choice {
   // A dynamic frame is named for its centimetres, so a missing epoch is asked for rather than worked round.
   const dynamic = [source, target].some((crs) => operationTable().frames[crs.frame?.id ?? ""]?.dynamic);
   const pool = fitting.length === 0 || (dynamic && epoch === undefined) ? all : fitting;
-  const areasOfUse = [source.area, target.area].filter((area) => area !== undefined);
-  const settled = settledRoute(pool, areasOfUse);
+  const settled = settledRoute(pool, areasOfUse(request));
   return {
     needsWhereabouts: !settled,
     decide(where: Whereabouts | null): Decision {
-      const guess = areasOfUse.reduce<Extent>((box, area) => overlap(box, area) ?? box, WORLD);
+      const guess = areasOfUse(request).reduce<Extent>((box, area) => overlap(box, area) ?? box, WORLD);
       const place = where ?? { extent: guess, sample: [] };
       const route = settled ?? bestCovering(pool, place);
       if (!holdsAt(route, epoch)) throw epochNeeded(route, request);
@@ -161,7 +160,7 @@ function gridOperations({ source, target }: Request): Operation[] {
 
 function describeGrid({ name, code, accuracy, steps }: Operation): string {
   const { names = [], format } = steps[0].grid ?? {};
-  const file = format === "NTv2" ? names[0] : `${names[0]} (${format}), converted to NTv2`;
+  const file = format === "NTv2" ? names[0] : `that is published as ${format}, converted to NTv2`;
   return `"${name}" (${code}) ${describeAccuracy(accuracy)}, and needs the grid ${file}.`;
 }
 

@@ -63,8 +63,13 @@ function refines(inner: Route, outer: Route): boolean {
 export function settledRoute(routes: readonly Route[], areasOfUse: readonly Extent[]): Route | undefined {
   const [best] = routes;
   if (routes.every((other) => contains(best.extent, other.extent) && !refines(other, best))) return best;
-  // A frame that is taken as plain WGS 84 over its widest area, with nothing better anywhere, such as NAD83.
+  return asPlainWgs84(routes, areasOfUse);
+}
+
+/** The route that takes a frame as plain WGS 84 over its widest area, where no direct one is better anywhere. */
+export function asPlainWgs84(routes: readonly Route[], areasOfUse: readonly Extent[]): Route | undefined {
   const direct = routes.filter((route) => route.legs.length === 1);
+  const [best] = direct;
   return direct.find(
     (route) =>
       isNullRoute(route) &&

@@ -1,4 +1,4 @@
-import type { Crs } from "../../core/crs.js";
+import type { Crs, Extent } from "../../core/crs.js";
 
 /** What an NTv2 file says of the two frames that it joins. A name may be empty, and a semi-major axis 0. */
 export interface GridHeader {
@@ -16,6 +16,10 @@ export interface Request {
   /** Codes joined by "+". */
   operation?: string;
   grid?: GridHeader;
+}
+
+export function areasOfUse({ source, target }: Request): Extent[] {
+  return [source.area, target.area].filter((area) => area !== undefined);
 }
 
 /** A CRS's frame, for a message. */

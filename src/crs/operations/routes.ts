@@ -1,6 +1,6 @@
 import type { Extent } from "../../core/crs.js";
 import { overlap, WORLD } from "./extents.js";
-import { isNull, needsGrid, type Operation, operationTable, PLAIN_WGS84, type Step } from "./table.js";
+import { isNull, type Operation, operationTable, PLAIN_WGS84, type Step } from "./table.js";
 
 export interface Leg {
   operation: Operation;
@@ -14,9 +14,6 @@ export interface Route {
   extent: Extent;
 }
 
-/** For each frame, its neighbours and the legs that lead to each. */
-type Links = Map<string, Map<string, Leg[]>>;
-
 const MAX_LEGS = 4;
 
 export const startOf = ({ operation, reversed }: Leg): string => (reversed ? operation.to : operation.from);
@@ -24,23 +21,23 @@ export const endOf = ({ operation, reversed }: Leg): string => (reversed ? opera
 export const stepsOf = ({ legs }: Route): Step[] => legs.flatMap((leg) => leg.operation.steps);
 export const isNullRoute = (route: Route): boolean => stepsOf(route).every(isNull);
 
-/** The frames, joined by the operations that may be chosen unasked. */
-export class FrameGraph {
-  private readonly links: Links = new Map();
+let catalogued: Map<string, Operation[]> | undefined;
 
-  /** Esri's operations count only at Esri's own frames: between EPSG's they mostly repeat EPSG's. */
-  constructor(extra: readonly Operation[]) {
-    const { operations } = operationTable();
-    const usable = operations.filter((operation) => !needsGrid(operation));
-    const codes = new Set(usable.map((operation) => operation.code));
-    for (const operation of [...usable, ...extra]) {
-      const { code, from, to, supersededBy } = operation;
-      if (supersededBy && codes.has(supersededBy)) continue;
-      if (code?.startsWith("ESRI") && from.startsWith("EPSG") && to.startsWith("EPSG")) continue;
-      this.link({ operation, reversed: false });
-      this.link({ operation, reversed: true });
-    }
+/** By frame, the operations that may be chosen unasked. */
+function operationsByFrame(): Map<string, Operation[]> {
+  if (catalogued) return catalogued;
+  catalogued = new Map();
+  for (const operation of operationTable().operations) {
+    if (operation.byRequest) continue;
+    if (!catalogued.get(operation.from)?.push(operation)) catalogued.set(operation.from, [operation]);
+    if (!catalogued.get(operation.to)?.push(operation)) catalogued.set(operation.to, [operation]);
   }
+  return catalogued;
+}
+
+/** The frames, joined by the catalogue's operations and by any that the two CRSs state. */
+export class FrameGraph {
+  constructor(private readonly stated: readonly Operation[]) {}
 
   /**
    * Direct routes, those through one hub, and the shortest where that is longer. Where an end is a dynamic frame, long
@@ -48,27 +45,35 @@ export class FrameGraph {
    */
   routes(from: string, to: string): Route[] {
     if (from === to) return [{ legs: [], extent: WORLD }];
-    const distances = this.distancesTo(to);
+    const { frames } = operationTable();
+    const direct = this.direct(from, to).length > 0;
+    const distances = this.distancesTo(to, direct ? 1 : MAX_LEGS);
     const shortest = distances.get(from);
     if (shortest === undefined) return [];
-    const { frames } = operationTable();
     const usual = Math.max(2, shortest);
-    const longest = shortest > 1 && (frames[from]?.dynamic || frames[to]?.dynamic) ? MAX_LEGS : usual;
+    const longest = !direct && (frames[from]?.dynamic || frames[to]?.dynamic) ? MAX_LEGS : usual;
     const found: Route[] = [];
     const walk = (route: Route, visited: string[]): void => {
-      for (const [next, legs] of this.links.get(visited[visited.length - 1]) ?? []) {
+      const at = visited[visited.length - 1];
+      for (const operation of this.operationsAt(at)) {
+        const reversed = operation.to === at;
+        const next = reversed ? operation.from : operation.to;
         const length = visited.length + (distances.get(next) ?? MAX_LEGS);
-        const limit = next === PLAIN_WGS84 || visited.includes(PLAIN_WGS84) ? usual : longest;
-        if (length > limit || visited.includes(next)) continue;
-        for (const leg of legs) {
-          const longer = joined(route, { legs: [leg], extent: leg.operation.area });
-          if (longer && next === to) found.push(longer);
-          else if (longer) walk(longer, [...visited, next]);
-        }
+        if (length > longest || visited.includes(next)) continue;
+        if (length > usual && (next === PLAIN_WGS84 || visited.includes(PLAIN_WGS84))) continue;
+        const longer = joined(route, { legs: [{ operation, reversed }], extent: operation.area });
+        if (longer && next === to) found.push(longer);
+        else if (longer) walk(longer, [...visited, next]);
       }
     };
     walk({ legs: [], extent: WORLD }, [from]);
     return found;
+  }
+
+  direct(from: string, to: string): Route[] {
+    return this.operationsAt(from)
+      .filter((operation) => operation.from === to || operation.to === to)
+      .map((operation) => ({ legs: [{ operation, reversed: operation.to === from }], extent: operation.area }));
   }
 
   /** The shortest routes that hold these operations, in this order or its reverse, at their start or their end. */
@@ -91,17 +96,18 @@ export class FrameGraph {
     return found.filter((route) => route.legs.length === fewest);
   }
 
-  private link(leg: Leg): void {
-    const neighbours = this.links.get(startOf(leg)) ?? new Map<string, Leg[]>();
-    this.links.set(startOf(leg), neighbours);
-    neighbours.set(endOf(leg), [...(neighbours.get(endOf(leg)) ?? []), leg]);
+  private operationsAt(frame: string): readonly Operation[] {
+    const known = operationsByFrame().get(frame) ?? [];
+    const stated = this.stated.filter((operation) => operation.from === frame || operation.to === frame);
+    return stated.length > 0 ? [...known, ...stated] : known;
   }
 
-  private distancesTo(goal: string): Map<string, number> {
+  private distancesTo(goal: string, most: number): Map<string, number> {
     const distances = new Map([[goal, 0]]);
     for (const [frame, distance] of distances) {
-      if (distance === MAX_LEGS) break;
-      for (const next of this.links.get(frame)?.keys() ?? []) {
+      if (distance === most) break;
+      for (const operation of this.operationsAt(frame)) {
+        const next = operation.from === frame ? operation.to : operation.from;
         if (!distances.has(next)) distances.set(next, distance + 1);
       }
     }

@@ -28,7 +28,8 @@ export interface Operation {
   /** Meant for the sea, though its box may take in land. */
   offshore?: boolean;
   steps: Step[];
-  supersededBy?: string;
+  /** Never chosen unasked: it needs a grid, or is superseded, a repeat of another, or known to be wrong. */
+  byRequest?: boolean;
 }
 
 export interface FrameFacts extends Ellipsoid {
