@@ -41,6 +41,8 @@ export interface OpenOptions extends CsvOptions {
 export interface Range {
   index: number;
   of: number;
+  /** How many features the earlier shares hold, so that each has its number in the whole file. */
+  offset: number;
 }
 
 export interface Source<Decoding = unknown> {

@@ -20,7 +20,7 @@ import { Pool } from "./pool.js";
 import { summarizeCrs } from "./summarize.js";
 import { inputOf, type Survey, surveyLayer } from "./survey.js";
 import { addTally, emptyTally, roundedTotals, type Tally } from "./tally.js";
-import { createProcessor, type Writing } from "./task.js";
+import { type ChunkResult, createProcessor, type Writing } from "./task.js";
 
 /**
  * Converts a layer from bytes to bytes, on several threads if it is large. With no `output` it only measures.
@@ -61,7 +61,11 @@ export interface Plan extends StagePlan {
   /** The layer as the stages leave it. */
   layer: Layer;
   output?: Writing;
+  rejects?: Writing;
 }
+
+/** Takes the result of each chunk, in order. */
+export type Take = (result: ChunkResult) => Promise<void>;
 
 export interface Outcome {
   summary: Summary;
@@ -94,7 +98,8 @@ export class Conversion {
     const staged = await planStages(this.input, reader.layer, options, footprint, warn);
     const { layer, close } = await chainStages(coordinateGuard(reader.layer), staged.stages, warn);
     await close();
-    if (!destination) return { ...staged, layer };
+    const rejects = await this.planRejects();
+    if (!destination) return { ...staged, layer, rejects };
 
     const { format } = destination;
     const schema = async (): Promise<Schema> => reader.source.schema ?? (await this.survey()).schema;
@@ -103,41 +108,50 @@ export class Conversion {
       schema,
       encodeOptions(layer, destination, options, warn),
     );
-    return { ...staged, layer, output: { format, encoding } };
+    return { ...staged, layer, rejects, output: { format, encoding } };
   }
 
-  /** Converts, and puts the files in place. A `digest` is made for a report, or if asked for. */
-  async run(plan: Plan, digest: boolean = this.options.report !== undefined): Promise<Outcome> {
+  /** Converts the chunks, and writes nothing. */
+  async pass({ stages, output, rejects }: Plan, digest: boolean, take: Take): Promise<void> {
+    const { options, reader, resources } = this;
+    const task = { input: inputOf(reader), stages, output, rejects, skip: skipsErrors(options), survey: { digest } };
+    const local = await createProcessor(task, resources.warnings.add);
+    try {
+      await resources.pool.run(reader.source, true, task, local, take);
+    } finally {
+      await local.close();
+    }
+  }
+
+  /**
+   * Converts, and puts the files in place. A `digest` is made for a report, or if asked for. `results` hands over chunks
+   * that were converted elsewhere.
+   */
+  async run(
+    plan: Plan,
+    digest: boolean = this.options.report !== undefined,
+    results: (take: Take) => Promise<void> = (take) => this.pass(plan, digest, take),
+  ): Promise<Outcome> {
     const { destination, options, reader } = this;
-    const { pool, warnings, files } = this.resources;
+    const { warnings, files } = this.resources;
     const sink = destination && (await openSink(destination, files, plan.output?.encoding, plan.layer, warnings.add));
-    const [rejects, rejectSink] = await this.openRejects();
-    const task = {
-      input: inputOf(reader),
-      stages: plan.stages,
-      output: plan.output,
-      rejects,
-      skip: skipsErrors(options),
-      survey: { digest },
-    };
+    const rejectSink =
+      options.rejects === undefined
+        ? undefined
+        : await openSink(rejectsDestination(options.rejects), files, plan.rejects?.encoding, reader.layer, quiet);
     const digests = digest ? await import("../transforms/digest.js") : undefined;
     const outcome: Omit<Outcome, "summary"> = { tally: emptyTally(), digest: digests?.emptyDigest() };
     let extent: Extent | null = null;
 
-    const local = await createProcessor(task, warnings.add);
-    try {
-      await pool.run(reader.source, true, task, local, async (result) => {
-        addTally(outcome.tally, result.tally);
-        warnings.merge(result.warnings);
-        extent = unionOf(extent, result.extent);
-        if (outcome.digest && result.digest) outcome.digest = digests?.mergeDigests(outcome.digest, result.digest);
-        await deliver(result.encoded, sink);
-        await deliver(result.rejects, rejectSink);
-        options.onProgress?.({ pass: "convert", features: outcome.tally.read, share: reader.source.progress() });
-      });
-    } finally {
-      await local.close();
-    }
+    await results(async (result) => {
+      addTally(outcome.tally, result.tally);
+      warnings.merge(result.warnings);
+      extent = unionOf(extent, result.extent);
+      if (outcome.digest && result.digest) outcome.digest = digests?.mergeDigests(outcome.digest, result.digest);
+      await deliver(result.encoded, sink);
+      await deliver(result.rejects, rejectSink);
+      options.onProgress?.({ pass: "convert", features: outcome.tally.read, share: reader.source.progress() });
+    });
     const finished = await sink?.finish(extent);
     await rejectSink?.finish(null);
 
@@ -166,19 +180,15 @@ export class Conversion {
     return this.surveyed;
   }
 
-  private async openRejects(): Promise<[Writing?, Sink?]> {
+  private async planRejects(): Promise<Writing | undefined> {
     const { rejects } = this.options;
-    if (rejects === undefined) return [];
+    if (rejects === undefined) return undefined;
     const destination = rejectsDestination(rejects);
     const { layer } = this.reader;
     const format = await loadFormat(destination.format);
-    const quiet = (): void => {};
     const schema = async (): Promise<Schema> => (await this.survey()).schema;
     const encoding = await format.encoding(layer, schema, encodeOptions(layer, destination, {}, quiet));
-    return [
-      { format: destination.format, encoding },
-      await openSink(destination, this.resources.files, encoding, layer, quiet),
-    ];
+    return { format: destination.format, encoding };
   }
 
   private async summarize({ layer, operation, stages }: Plan, tally: Tally): Promise<Summary> {
@@ -208,13 +218,15 @@ export class Conversion {
   }
 }
 
+function quiet(): void {}
+
 async function deliver(encoded: Encoded | undefined, sink: Sink | undefined): Promise<void> {
   if (!encoded) return;
   await sink?.write(encoded);
   encoded.buffers.forEach(recycle);
 }
 
-function rejectsDestination(path: string): Destination {
+export function rejectsDestination(path: string): Destination {
   const destination = destinationOf(path, {});
   if (destination.format === "geojson" || destination.format === "ndjson") return destination;
   throw new GroundgridError(

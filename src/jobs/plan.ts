@@ -61,7 +61,7 @@ export async function planStages(
             ? await designedGrid(input, options, warn)
             : loadCrs(to);
     const { planReprojection } = await import("../transforms/reproject-plan.js");
-    const reprojection = await planReprojection({ ...frames, to: target, limits }, layer, footprint, warn);
+    const reprojection = await planReprojection({ ...frames, ...heights, to: target }, layer, footprint, warn);
     plan.stages.push({ name: "reproject", plan: reprojection });
     plan.operation = reprojection.operation;
   }

@@ -146,6 +146,7 @@ class GeoJsonText {
     onEnd: (trailer: Members) => void,
   ): AsyncGenerator<Chunk> {
     const splitter = new Splitter(head, this.options.limits);
+    splitter.count = range?.offset ?? 0;
     function* handOut(chunk: Chunk | undefined): Generator<Chunk> {
       if (chunk) yield chunk;
       if (splitter.failure) throw splitter.failure;

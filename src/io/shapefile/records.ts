@@ -63,7 +63,7 @@ export async function* readRecords(
 ): AsyncGenerator<Chunk> {
   const rowBytes = parts.dbf?.header.rowBytes ?? 0;
   let record = first;
-  let offset = first;
+  let offset = options.range?.offset ?? 0;
   for await (const spans of parts.shx ? listedSpans(parts.shx, first, end) : walkedSpans(parts.shp)) {
     for (let from = 0, to = 0; from < spans.length; from = to) {
       for (let size = 0; to < spans.length && size < CHUNK_BYTES; to += 2) {
@@ -83,7 +83,7 @@ export async function* readRecords(
       yield chunk;
     }
   }
-  if (record > offset) {
+  if (end === parts.count && record > offset) {
     options.warn(
       "ROWS_DELETED",
       `${record - offset} rows of ${options.label} are marked as deleted, and were skipped with their shapes.`,

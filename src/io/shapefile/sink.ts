@@ -26,10 +26,7 @@ import {
   rangeBytes,
   typeHasZ,
 } from "./layout.js";
-import { sidecarFinder, stemOf } from "./sidecars.js";
-
-/** All that describes a layer's content, and so goes with it. Spatial indexes are among them; styles are not. */
-const SIDECARS = ["shx", "dbf", "prj", "cpg", "crs.json", "qpj", "qix", "sbn", "sbx", "cst"];
+import { SIDECARS, sidecarFinder, stemOf } from "./sidecars.js";
 
 export async function shapefileSink(
   path: string,
