@@ -1,0 +1,144 @@
+// Times groundgrid beside other tools, all in one run, and prints Markdown tables.
+// usage: npm run bench [-- SECTION…]      It needs GNU time and gdal-bin, and about 6 GB of disk for "scale".
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { DATA, groundgrid, has, here, measure, run } from "./measure.mjs";
+
+const PARCELS = 300_000;
+const MAPSHAPER = "0.8.14";
+const AREAS = ["--areas", "--height", "field:height", "--quiet"];
+const UTM = "EPSG:25830";
+const node = (script, ...args) => [process.execPath, here(script), ...args];
+const outputOf = (input) => `out/out.${input.split(".").pop()}`;
+
+const ours = (input, to, ...flags) => groundgrid("convert", input, outputOf(input), "--to", to, ...AREAS, ...flags);
+function ogr2ogr(input, to) {
+  const options = input.endsWith(".shp") ? ["-lco", "ENCODING=UTF-8"] : ["-lco", "COORDINATE_PRECISION=4"];
+  return ["ogr2ogr", "-t_srs", to, ...options, outputOf(input), input];
+}
+
+/** Mapshaper is large, so it is installed here on first use, and not with the project. */
+function mapshaper(input) {
+  const bin = `${DATA}/tools/node_modules/mapshaper/bin/mapshaper`;
+  if (!existsSync(bin)) run(["npm", "install", "--prefix", "tools", "--ignore-scripts", `mapshaper@${MAPSHAPER}`]);
+  const projection = ["-proj", "+proj=utm +zone=30 +ellps=GRS80", "from=+proj=longlat +ellps=GRS80"];
+  return [
+    process.execPath,
+    "--max-old-space-size=8192",
+    bin,
+    input,
+    ...projection,
+    "-o",
+    outputOf(input),
+    "precision=0.0001",
+  ];
+}
+
+function parcels(count, extension = "geojson") {
+  const name = `parcels-${count}.${extension}`;
+  if (existsSync(`${DATA}/${name}`)) return name;
+  if (extension === "geojson") run(node("make-parcels.mjs", String(count), name));
+  else run(["ogr2ogr", "-lco", "ENCODING=UTF-8", name, parcels(count)]);
+  return name;
+}
+
+/** Each row's speed is given against the first row's. */
+function compare(title, rows, options) {
+  console.log(`\n### ${title}\n\n| Tool | Seconds | Peak MB | Speed |\n|---|--:|--:|--:|`);
+  let baseline;
+  for (const [name, command] of rows) {
+    const { seconds, megabytes } = measure(command, options);
+    baseline ??= seconds;
+    console.log(
+      `| ${name} | ${seconds.toFixed(seconds < 0.2 ? 3 : 2)} | ${megabytes.toFixed(0)} | ${(baseline / seconds).toFixed(2)}× |`,
+    );
+  }
+}
+
+function mainJob(title, input, copied) {
+  compare(title, [
+    ["ogr2ogr", ogr2ogr(input, UTM)],
+    ["groundgrid", ours(input, UTM)],
+    ["groundgrid, one thread", ours(input, UTM, "--threads", "1")],
+    ["groundgrid, to a ChS grid", ours(input, "+proj=chs_tm +lon_0=-4.5 +h_0=1000 +x_0=500000")],
+    ["mapshaper", mapshaper(input)],
+    ["cp", ["cp", ...copied, "out"]],
+  ]);
+}
+
+const SECTIONS = {
+  geojson: () => mainJob("GeoJSON to GeoJSON", parcels(PARCELS), [parcels(PARCELS)]),
+  shapefile() {
+    const input = parcels(PARCELS, "shp");
+    mainJob(
+      "Shapefile to shapefile",
+      input,
+      ["shp", "shx", "dbf"].map((extension) => input.replace(/shp$/, extension)),
+    );
+  },
+  frame() {
+    const input = parcels(PARCELS);
+    compare("A change of frame: ETRS89 to ED50 / UTM zone 30N, GeoJSON", [
+      ["ogr2ogr", ogr2ogr(input, "EPSG:23030")],
+      ["groundgrid", ours(input, "EPSG:23030")],
+    ]);
+  },
+  projected() {
+    const input = "projected.geojson";
+    if (!existsSync(`${DATA}/${input}`))
+      run(["ogr2ogr", "-t_srs", "EPSG:25829", "-lco", "SIGNIFICANT_FIGURES=17", input, parcels(PARCELS)]);
+    compare("A projected source with 17-digit coordinates: UTM zone 29 to 30, GeoJSON", [
+      ["ogr2ogr", ogr2ogr(input, UTM)],
+      ["groundgrid", ours(input, UTM)],
+    ]);
+  },
+  streams() {
+    for (const [name, input] of [
+      ["GeoJSON", parcels(PARCELS)],
+      ["a shapefile", parcels(PARCELS, "shp")],
+    ]) {
+      compare(`Streams of Features, from ${name} to GeoJSON`, [
+        ["plain Node", node("plain-node.mjs", input, "out/out.geojson")],
+        ["groundgrid's streams", node("streams.mjs", input, "out/out.geojson")],
+      ]);
+    }
+  },
+  scale() {
+    for (const [name, extension] of [
+      ["GeoJSON", "geojson"],
+      ["shapefile", "shp"],
+    ]) {
+      const rows = [PARCELS, 10 * PARCELS].map((count) => [
+        `groundgrid, ${count.toLocaleString("en")} parcels`,
+        ours(parcels(count, extension), UTM),
+      ]);
+      compare(`Ten times the layer, ${name}`, rows, { runs: 3 });
+    }
+  },
+  point() {
+    const rows = [
+      ["node -e 0", [process.execPath, "-e", "0"]],
+      ["groundgrid point", groundgrid("point", "--from", "EPSG:4258", "--to", UTM)],
+      ["groundgrid point, ETRS89 to ED50", groundgrid("point", "--from", "EPSG:4258", "--to", "EPSG:23030")],
+    ];
+    compare("One point", rows, { runs: 31, input: "-3.7 40.4\n" });
+  },
+  design: () => console.log(`\n${run(node("design.mjs"))}`),
+};
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = wanted.find((name) => !(name in SECTIONS));
+if (unknown || !has("time") || !has("ogr2ogr")) {
+  console.error(
+    unknown
+      ? `The sections are ${Object.keys(SECTIONS).join(", ")}.`
+      : "Install GNU time and GDAL: apt-get install time gdal-bin",
+  );
+  process.exit(2);
+}
+mkdirSync(DATA, { recursive: true });
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}, ${run(["ogr2ogr", "--version"]).split(",")[0]}, mapshaper ${MAPSHAPER}`,
+);
+for (const name of wanted) SECTIONS[name]();
+rmSync(`${DATA}/out`, { recursive: true, force: true });
