@@ -1,5 +1,5 @@
 import type { Crs, Ellipsoid, Vertical } from "../core/crs.js";
-import { type DatumRecord, findCrs, findDatum, type VerticalRecord } from "./catalogue.js";
+import { type DatumRecord, findCrs, findDatum, type HorizontalRecord, type VerticalRecord } from "./catalogue.js";
 import { UNNAMED } from "./names.js";
 
 // What the two WKT writers share.
@@ -21,8 +21,10 @@ export function inverseFlattening({ f }: Ellipsoid): number {
   return f === 0 ? 0 : 1 / f;
 }
 
-export function datumRecordOf({ frame }: Crs): DatumRecord | undefined {
-  return frame?.id ? findDatum(frame.id) : undefined;
+/** The frame's datum, or for a registered CRS that has no frame, the "not specified" one that stands in for it. */
+export function datumRecordOf({ frame }: Crs, record: HorizontalRecord | undefined): DatumRecord | undefined {
+  const code = frame ? frame.id : record?.datum;
+  return code ? findDatum(code) : undefined;
 }
 
 export function verticalRecordOf({ id }: Vertical): VerticalRecord | undefined {

@@ -21,7 +21,7 @@ const UNIT_NAMES = new Map([
 /** The CRS as the text of a `.prj`. Throws CRS_UNSUPPORTED for a projection that ESRI's WKT has no way to say. */
 export function toEsriWkt(crs: Crs): string {
   const record = matchingRecord(crs);
-  const datum = datumOf(crs);
+  const datum = datumOf(crs, record);
   const { primeMeridian = 0, projection, vertical } = crs;
   const angle = projection ? DEGREE : crs.unit;
   const base = element(
@@ -59,13 +59,13 @@ function writtenFigure(crs: Crs): Ellipsoid {
   return crs.ellipsoid && sameEllipsoid(figure, crs.ellipsoid, 2e-4) ? crs.ellipsoid : figure;
 }
 
-function datumOf(crs: Crs): { baseName: string; text: string } {
+function datumOf(crs: Crs, registered: HorizontalRecord | undefined): { baseName: string; text: string } {
   const { frame } = crs;
   const figure = writtenFigure(crs);
   const raised = frame?.id !== undefined && figure !== crs.ellipsoid;
   // A raised ellipsoid has a datum name of its own in ArcGIS, and GDAL fails on one under the true datum's name.
   const own = raised ? datumsOfFrame(frame?.id ?? "").find((each) => sameEllipsoid(each.ellipsoid, figure)) : undefined;
-  const record = own ?? datumRecordOf(crs);
+  const record = own ?? datumRecordOf(crs, registered);
   const suffix = raised && !own ? "_Adj_Local" : "";
   const name = record?.esriName || `D_${joined(record?.name ?? frame?.name ?? "unknown").replace(/^D_/, "")}`;
   const figureName = record && sameEllipsoid(record.ellipsoid, figure) ? record.esriEllipsoidName : "";

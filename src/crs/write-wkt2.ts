@@ -45,7 +45,7 @@ function horizontal(crs: Crs): string {
   const { projection, vertical, area, unit, primeMeridian = 0 } = crs;
   const height = vertical?.type === "ellipsoidal" ? vertical : undefined;
   const record = height && projection ? undefined : matchingRecord(crs, height ? "3D" : "2D");
-  const datum = datumRecordOf(crs);
+  const datum = datumRecordOf(crs, record);
   const figure = figureOf(crs);
   const ellipsoid = [quote(figure.name ?? UNNAMED), figure.a, inverseFlattening(figure), lengthElement(METRE)];
   const geodetic = [
