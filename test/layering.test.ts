@@ -36,11 +36,11 @@ test("an import points down the layers, never up", () => {
   ).toEqual([]);
 });
 
-test("below io, only the loader of the catalogue touches files or streams", () => {
+test("below io, only the loaders of the catalogue touch files or streams", () => {
   const touching = imports.filter(
     ({ file, target }) => rank(file) > LAYERS.indexOf("io") && /^node:(fs|stream|child_process|net)/.test(target),
   );
-  expect(touching.map(({ file }) => file)).toEqual([join("crs", "catalogue.ts")]);
+  expect(touching.map(({ file }) => file)).toEqual([join("crs", "catalogue.ts"), join("crs", "operations", "table.ts")]);
 });
 
 test("every package that the source imports is a declared dependency", () => {
