@@ -4,9 +4,106 @@ export type { Field, Layer } from "./core/layer.js";
 export { DEFAULT_LIMITS, type Limits } from "./core/limits.js";
 export type { CrsSummary, Summary } from "./core/summary.js";
 export type { Warning } from "./core/warnings.js";
+export { sameCrs } from "./crs/compare.js";
+export { parseCrs } from "./crs/parse.js";
+export { crsText } from "./crs/text.js";
+export { toEsriWkt } from "./crs/write-esri.js";
+export { toProjString } from "./crs/write-proj.js";
+export { toWkt2 } from "./crs/write-wkt2.js";
+export { nearestStandard, type Refit } from "./design/refit.js";
+export { type ZoneLimits, zoneLimits } from "./design/zone-limits.js";
+export { fromEcef, toEcef } from "./geodesy/ecef.js";
+export { egm96Height } from "./geodesy/egm96.js";
+export { eulerRadius, GRS80, gaussianRadius, WGS84 } from "./geodesy/ellipsoid.js";
+export { type GeodesicLine, geodesicBetween, geodesicFrom, type Position } from "./geodesy/geodesic-line.js";
+export {
+  type GeodesicCrossing,
+  type GeodesicFoot,
+  intersectGeodesics,
+  nearestOnGeodesic,
+} from "./geodesy/geodesic-problems.js";
+export { applyHelmert, type Helmert } from "./geodesy/helmert.js";
+export { type Loxodrome, loxodromeBetween, loxodromeFrom } from "./geodesy/loxodrome.js";
+export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surface.js";
+export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust.js";
 export { convert } from "./jobs/convert.js";
+export { type DesignOptions, designGrid } from "./jobs/design.js";
 export { type LayerInfo, layerInfo } from "./jobs/info.js";
 export type { ConvertOptions, Progress } from "./jobs/options.js";
+export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce.js";
+export { verify } from "./jobs/verify/verify.js";
+export { createProjection } from "./projections/create.js";
+export { obliqueConicThrough } from "./projections/oblique-conic.js";
+export type { Factors, GeodeticPoint, GridPoint, Projection } from "./projections/projection.js";
+export { type Indicatrix, tissot } from "./projections/tissot.js";
+export { mtmSpec, threeDegreeSpec, threeDegreeZone, upsSpec, utmSpec, utmZone } from "./projections/zones.js";
+export { adjustNetwork } from "./reductions/adjust.js";
+export type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "./reductions/adjust-model.js";
+export { auditArea } from "./reductions/area-tolerance.js";
+export { type AreaUnit, convertArea } from "./reductions/area-units.js";
+export {
+  astronomicToGeodetic,
+  type Deflection,
+  deflectionCorrection,
+  geodeticToAstronomic,
+  laplaceCorrection,
+  type Sight,
+  skewNormalCorrection,
+  zenithCorrection,
+} from "./reductions/direction.js";
+export {
+  chordToEllipsoid,
+  chordToSlope,
+  chsToEllipsoid,
+  ellipsoidToChord,
+  ellipsoidToChs,
+  gridToGroundFactor,
+  groundToEllipsoidFactor,
+  groundToGridFactor,
+  type LineRadius,
+  lineRadius,
+  marksToSlope,
+  type Setup,
+  slopeToChord,
+  slopeToMarks,
+} from "./reductions/distance.js";
+export {
+  type DesignLine,
+  type Observation,
+  type ReducedLine,
+  reduceObservation,
+  stakeOut,
+} from "./reductions/distance-chain.js";
+export { type GridLine, SurveyGrid } from "./reductions/grid-line.js";
+export {
+  calibrateGyro,
+  type GyroCalibration,
+  type GyroCheck,
+  gridDirect,
+  gridIntersection,
+  gridInverse,
+  type IntersectionSight,
+  type Orientation,
+} from "./reductions/grid-problems.js";
+export { type Traverse, type TraverseResult, traverse } from "./reductions/grid-traverse.js";
+export { dynamicToOrthometric, orthometricToDynamic } from "./reductions/height-dynamic.js";
+export { type Instrument, readingToSlope, slopeToReading, type Weather } from "./reductions/meteo.js";
+export type { HeightOptions, HeightSource } from "./transforms/height-options.js";
+export {
+  type Areas,
+  checkGeometry,
+  heightsAt,
+  type Lengths,
+  type MeasureOptions,
+  measureArea,
+  measureLength,
+} from "./transforms/measure-geometry.js";
+export {
+  type PointOptions,
+  PointTransformer,
+  type TransformedPoint,
+  transformPoint,
+} from "./transforms/reproject-point.js";
 export { type Feature, LAYER, layerOf } from "./transforms/streams/carried.js";
 export type { StreamOptions } from "./transforms/streams/plumbing.js";
 export {
