@@ -130,17 +130,35 @@ const earthDatums = preferred(datums.values()).filter(onEarth);
 const twins = new Map(earthDatums.map((datum) => [datum, epsgTwin(datum)]));
 const trueFrame = (datum) => FIGURES.find(([pattern]) => pattern.test(datum.name))?.[1];
 
-function datumLine(datum) {
-  const ellipsoid = ellipsoidOf(datum);
-  const { semi_major_axis: a, semi_minor_axis: b, inv_flattening } = ellipsoid;
+const keptDatums = earthDatums.filter((datum) => !twins.get(datum));
+
+function ownNames(datum) {
   const base = bases.get(keyOf(datum))?.[0];
-  const names = [
+  const dialects = namesOf("geodetic_datum", datum).filter(({ source }) => source !== "EPSG");
+  return [
     datum.name,
-    ...namesOf("geodetic_datum", datum).map((alias) => alias.alt_name),
+    ...dialects.map((alias) => alias.alt_name),
     ...earthDatums.filter((other) => twins.get(other) === datum).map((other) => other.name),
     ...(base?.auth_name === "EPSG" ? [base.name] : []),
     ...(MORE_NAMES[keyOf(datum)] ?? []),
   ];
+}
+
+const looseNames = (datum) => namesOf("geodetic_datum", datum).map((alias) => alias.alt_name);
+const bearers = groupBy(
+  keptDatums.flatMap((datum) => [...ownNames(datum), ...looseNames(datum)].map((name) => ({ name, datum }))),
+  ({ name }) => fold(name),
+);
+
+/** EPSG's aliases are loose: "NAD83" is also one of NAD83(HARN). One that another current datum bears is left out. */
+const isUnambiguous = (name, datum) =>
+  bearers.get(fold(name)).every((bearer) => bearer.datum === datum || bearer.datum.deprecated);
+
+function datumLine(datum) {
+  const ellipsoid = ellipsoidOf(datum);
+  const { semi_major_axis: a, semi_minor_axis: b, inv_flattening } = ellipsoid;
+  const base = bases.get(keyOf(datum))?.[0];
+  const names = [...ownNames(datum), ...looseNames(datum).filter((name) => isUnambiguous(name, datum))];
   return [
     `datum ${keyOf(datum)}`,
     datum.name.startsWith("Not specified") ? "" : (trueFrame(datum) ?? keyOf(datum)),
@@ -270,16 +288,16 @@ const lines = [
   ...[...units.values()]
     .filter((unit) => unit.type === "length" && !/ per |^Bin /.test(unit.name))
     .map((unit) => [`unit ${measure(1, keyOf(unit))}`, unit.name]),
-  ...earthDatums.filter((datum) => !twins.get(datum)).map(datumLine),
+  ...query("select code, name from conversion_method where auth_name = 'EPSG'").map(({ code, name }) => [
+    `method ${code}`,
+    name,
+  ]),
+  ...keptDatums.map(datumLine),
   ...supplement(),
   ...preferred(geodetic.values()).map(geodeticLine),
   ...preferred(table("vertical_crs").values()).map(verticalLine),
   ...preferred(table("compound_crs").values()).map(compoundLine),
   ...eastFirst(preferred(table("projected_crs").values())).map(projectedLine),
-  ...query("select code, name from conversion_method where auth_name = 'EPSG'").map(({ code, name }) => [
-    `method ${code}`,
-    name,
-  ]),
 ].filter(Boolean);
 writeFileSync(OUTPUT, `${lines.map((line) => line.join("\t")).join("\n")}\n`);
 console.log(`${lines.length} records`);

@@ -16,6 +16,8 @@ import { toWkt2 } from "../dist/crs/write-wkt2.js";
 
 const TOLERANCE = 0.001;
 const METRES_PER_DEGREE = 111_320;
+/** GDAL 3.6 swaps this grid's axes when given ESRI text as such, its own too. It reads the same `.prj` rightly. */
+const SWAPPED_AS_ESRI_TEXT = "EPSG:5482";
 const WRITERS = { "written .prj": toEsriWkt, "written WKT2": toWkt2, "written PROJ": toProjString };
 
 const { values: options } = parseArgs({
@@ -110,6 +112,7 @@ function sweepWriting(form, answers) {
     .map((answer) => ({ ...answer, text: WRITERS[form](answer.registered) }));
   const read = askGdal(cases.map(({ text, points }) => ({ crs: text, points })));
   const judge = ({ code, registered, text, datum }, answer) => {
+    if (form === "written .prj" && code === SWAPPED_AS_ESRI_TEXT) for (const pair of answer.xy) pair.reverse();
     const back = parseCrs(text);
     const faults = [
       keepsDatum && !sameCrs(back, registered) && "we read it back as another CRS",

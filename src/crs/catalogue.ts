@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Ellipsoid, Extent, HeightType } from "../core/crs.js";
+import { wrapDegrees } from "../core/units.js";
 import { nameKey } from "./names.js";
 
 // The catalogue has one record a line, with tabs between its columns and its key first. Records are found by searching
@@ -61,6 +62,7 @@ export interface CompoundRecord {
 export type CrsRecord = HorizontalRecord | VerticalRecord | CompoundRecord;
 
 const NEWLINE = 10;
+const ORIGIN_LONGITUDE = /(?:8802|8812|8822|8833|Central_Meridian|Longitude_Of_\w+)=([^,]+)/;
 let loaded: Buffer | undefined;
 
 function* linesWith(needle: string): Generator<string[]> {
@@ -144,12 +146,12 @@ export function datumsOfFrame(frameId: string): DatumRecord[] {
   return [...linesWith(`\t${frameId}\t`)].filter(([key]) => key.startsWith("datum ")).map(toDatum);
 }
 
-/** The geographic CRSs on a datum, or its grids that have a parameter equal to `longitude`. */
+/** The geographic CRSs on a datum, or given a `longitude`, its grids whose origin lies there. */
 export function crssOnDatum(datum: string, longitude: number | undefined): HorizontalRecord[] {
   const holds = (values: string | undefined): boolean =>
     values === undefined || longitude === undefined
       ? values === longitude
-      : values.split(",").some((pair) => Math.abs(Number(pair.slice(pair.indexOf("=") + 1)) - longitude) < 1e-8);
+      : Math.abs(wrapDegrees(Number(ORIGIN_LONGITUDE.exec(values)?.[1]) - longitude)) < 1e-8;
   return [...linesWith(`\t${datum}\t`)].filter((line) => line[7] === datum && holds(line[11])).map(toHorizontal);
 }
 

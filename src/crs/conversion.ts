@@ -28,9 +28,10 @@ const HINTS: [method: RegExp, hint: string][] = [
 ];
 
 function formsFor({ method, code }: Conversion): MethodForm[] {
-  const key = code ?? nameKey(method);
-  return METHOD_FORMS.filter(({ epsg = [], esri = "", aliases = [] }) =>
-    [...epsg, esri, ...aliases].some((name) => name !== "" && nameKey(String(name)) === key),
+  if (code) return METHOD_FORMS.filter(({ epsg, aliases }) => String(epsg?.[0]) === code || aliases?.includes(code));
+  const key = nameKey(method);
+  return METHOD_FORMS.filter(({ epsg, esri, aliases = [] }) =>
+    [epsg?.[1], esri, ...aliases].some((name) => name !== undefined && nameKey(name) === key),
   );
 }
 

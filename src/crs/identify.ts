@@ -1,6 +1,5 @@
 import type { Crs } from "../core/crs.js";
 import { userError } from "../core/errors.js";
-import { wrapDegrees } from "../core/units.js";
 import { crssOnDatum, findCrs, type HorizontalRecord } from "./catalogue.js";
 import { sameCrs, sameVertical } from "./compare.js";
 import { nameKey } from "./names.js";
@@ -34,7 +33,7 @@ export function matchingRecord(crs: Crs, kind: "2D" | "3D" = "2D"): HorizontalRe
   if (claimed && fits(claimed)) return claimed;
   if (!crs.frame?.id) return undefined;
   const parameters = crs.projection?.parameters;
-  const longitude = parameters && wrapDegrees(parameters.lonc ?? parameters.lon_0 ?? 0);
+  const longitude = parameters && (parameters.lonc ?? parameters.lon_0 ?? 0);
   const matches = crssOnDatum(crs.frame.id, longitude).filter(fits);
   const key = nameKey(crs.name);
   const named = matches.find(({ name, esriName }) => [name, esriName].some((each) => nameKey(each) === key));
