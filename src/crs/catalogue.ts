@@ -63,19 +63,29 @@ export type CrsRecord = HorizontalRecord | VerticalRecord | CompoundRecord;
 
 const NEWLINE = 10;
 const ORIGIN_LONGITUDE = /(?:8802|8812|8822|8833|Central_Meridian|Longitude_Of_\w+)=([^,]+)/;
+const MAX_SEARCHES = 256;
+const searches = new Map<string, string[][]>();
 let loaded: Buffer | undefined;
 
-function* linesWith(needle: string): Generator<string[]> {
+/** The lines that hold a text, split into columns. Searches are remembered, since a batch of files repeats them. */
+function linesWith(needle: string, most = Infinity): string[][] {
+  const remembered = searches.get(needle);
+  if (remembered) return remembered;
   loaded ??= readFileSync(new URL("../../data/crs-catalogue.tsv", import.meta.url));
-  for (let at = loaded.indexOf(needle); at >= 0; ) {
-    const end = loaded.indexOf(NEWLINE, at + 1);
-    yield loaded.toString("utf8", loaded.lastIndexOf(NEWLINE, at) + 1, end).split("\t");
-    at = loaded.indexOf(needle, end);
+  const lines: string[][] = [];
+  for (let end = 0; lines.length < most; ) {
+    const at = loaded.indexOf(needle, end);
+    if (at < 0) break;
+    end = loaded.indexOf(NEWLINE, at + 1);
+    lines.push(loaded.toString("utf8", loaded.lastIndexOf(NEWLINE, at) + 1, end).split("\t"));
   }
+  if (searches.size >= MAX_SEARCHES) searches.clear();
+  searches.set(needle, lines);
+  return lines;
 }
 
 function lineOf(key: string): string[] | undefined {
-  return linesWith(`\n${key}\t`).next().value;
+  return linesWith(`\n${key}\t`, 1)[0];
 }
 
 function toArea(text: string): Extent | undefined {
@@ -138,12 +148,16 @@ export function findDatum(code: string): DatumRecord | undefined {
 
 /** The datums that go by this name in any dialect. */
 export function datumsNamed(name: string): DatumRecord[] {
-  return [...linesWith(`|${nameKey(name)}|`)].filter(([key]) => key.startsWith("datum ")).map(toDatum);
+  return linesWith(`|${nameKey(name)}|`)
+    .filter(([key]) => key.startsWith("datum "))
+    .map(toDatum);
 }
 
 /** A frame's own datum, and the raised figures that stand on it. */
 export function datumsOfFrame(frameId: string): DatumRecord[] {
-  return [...linesWith(`\t${frameId}\t`)].filter(([key]) => key.startsWith("datum ")).map(toDatum);
+  return linesWith(`\t${frameId}\t`)
+    .filter(([key]) => key.startsWith("datum "))
+    .map(toDatum);
 }
 
 /** The geographic CRSs on a datum, or given a `longitude`, its grids whose origin lies there. */
@@ -152,15 +166,19 @@ export function crssOnDatum(datum: string, longitude: number | undefined): Horiz
     values === undefined || longitude === undefined
       ? values === longitude
       : Math.abs(wrapDegrees(Number(ORIGIN_LONGITUDE.exec(values)?.[1]) - longitude)) < 1e-8;
-  return [...linesWith(`\t${datum}\t`)].filter((line) => line[7] === datum && holds(line[11])).map(toHorizontal);
+  return linesWith(`\t${datum}\t`)
+    .filter((line) => line[7] === datum && holds(line[11]))
+    .map(toHorizontal);
 }
 
 export function verticalsOnDatum(datumName: string): VerticalRecord[] {
-  return [...linesWith(`~${nameKey(datumName)}~`)].filter((line) => line[1] === "V").map(toVertical);
+  return linesWith(`~${nameKey(datumName)}~`)
+    .filter((line) => line[1] === "V")
+    .map(toVertical);
 }
 
 export function findCompound(horizontal: string, vertical: string): CompoundRecord | undefined {
-  const line = linesWith(`\t${horizontal}\t${vertical}\t`).next().value;
+  const line = linesWith(`\t${horizontal}\t${vertical}\t`)[0];
   return line?.[1] === "C" ? toCompound(line) : undefined;
 }
 
