@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
 import { defineAdjust } from "./adjust.js";
+import { defineBatch } from "./batch.js";
 import { defineConvert } from "./convert.js";
 import { defineDesign } from "./design.js";
 import { defineInfo } from "./info.js";
@@ -10,6 +11,7 @@ import { definePoint } from "./point.js";
 import { defineReduce } from "./reduce.js";
 import { printable } from "./text.js";
 import { defineVerify } from "./verify.js";
+import { defineWorker } from "./worker.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
   version: string;
@@ -28,6 +30,8 @@ definePoint(program);
 defineDesign(program);
 defineReduce(program);
 defineAdjust(program);
+defineBatch(program);
+defineWorker(program);
 
 try {
   await program.parseAsync();
