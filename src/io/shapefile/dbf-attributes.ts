@@ -14,6 +14,8 @@ export const INDEX_SIZE = 3;
 
 const SPACE = 0x20;
 const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
+/** Stars for a value that did not fit, and how C libraries print NaN. */
+const NO_NUMBER = /^(?:[*.?-]+|[+-]?(?:nan(?:\(ind\))?|1\.#(?:QNAN|IND)0*))$/i;
 const JULIAN_DAY_OF_1970 = 2_440_588;
 
 /** The rows of a dBASE table, left as bytes until a value is asked for. */
@@ -139,7 +141,7 @@ export class DbfAttributes implements Attributes {
 /** The digits as JSON spells them. Zeros that only pad the decimals go, but a real number keeps one. */
 function numberOf(text: string, decimals: number): Value | undefined {
   const match = NUMBER.exec(text);
-  if (!match) return /^[*.?-]+$/.test(text) ? null : undefined;
+  if (!match) return NO_NUMBER.test(text) ? null : undefined;
   const [, sign, whole, fraction = "", exponent] = match;
   const kept = fraction.replace(/0+$/, "") || (decimals > 0 && exponent === undefined ? "0" : "");
   return new NumberText(
@@ -149,7 +151,9 @@ function numberOf(text: string, decimals: number): Value | undefined {
 
 function dateOf(text: string): Value | undefined {
   if (/^[0*\s]+$/.test(text)) return null;
-  const date = text.length === 8 ? `${text.slice(0, 4)}-${text.slice(4, 6)}-${text.slice(6)}` : text;
+  // GDAL writes a date as a number, so an early year loses its zeros. Other short spellings could mean several days.
+  const day = text.length === 7 || text === "10101" ? text.padStart(8, "0") : text;
+  const date = day.length === 8 ? `${day.slice(0, 4)}-${day.slice(4, 6)}-${day.slice(6)}` : day;
   return isCalendarDate(date) ? date : undefined;
 }
 

@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { CHUNK_BYTES } from "../buffers.js";
 import type { OpenOptions } from "../format.js";
 import type { RandomAccess } from "../random-access.js";
-import { findCharset, requireCharset, UTF8, WINDOWS_1252 } from "../text/charsets.js";
+import { findCharset, iconv, requireCharset, UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import type { DbfHeader } from "./dbf-header.js";
 
 /** Each code page, with the language driver bytes that name it. 87 is left out: it means "whatever this machine uses". */
@@ -35,6 +35,12 @@ const LANGUAGES: Readonly<Record<string, readonly number[]>> = {
   10029: [151],
 };
 
+/** Names that other programs know, for the code pages that go by many, such as "korean" and "x-sjis". */
+const PORTABLE = [
+  ..."cp932 cp936 cp949 cp950 gbk big5 euc-kr euc-jp koi8-r koi8-u tis-620 macintosh".split(" "),
+  ...[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 13, 14, 15, 16].map((part) => `iso-8859-${part}`),
+];
+
 /** The code page of a table: by the user, the `.cpg`, the language byte, and then by its text. */
 export async function dbfCharset(
   file: RandomAccess,
@@ -45,7 +51,8 @@ export async function dbfCharset(
   if (options.encoding !== undefined) return requireCharset(options.encoding);
   const language = /^LDID\/(\d+)$/i.exec(cpg ?? "")?.[1];
   if (cpg && !language) {
-    const named = findCharset(cpg);
+    // Unified Hangul Code is code page 949, by a name that iconv-lite lacks.
+    const named = findCharset(/^uhc$/i.test(cpg) ? "949" : cpg);
     if (named) return named;
     options.warn(
       "CPG_UNKNOWN",
@@ -64,7 +71,10 @@ export async function dbfCharset(
 
 /** The text of the `.cpg`, spelled as both GDAL and ArcGIS read it. */
 export function cpgText(charset: string): string {
-  return /^(?:windows-(?=125)|cp)(\d+)$/.exec(charset)?.[1] ?? charset.toUpperCase();
+  const isPlain = /^(utf-8|(windows-|cp|iso-8859-)\d+)$/.test(charset) || PORTABLE.includes(charset);
+  const isAlias = (name: string): boolean => iconv().getCodec(name) === iconv().getCodec(charset);
+  const name = isPlain ? charset : (PORTABLE.find(isAlias) ?? charset);
+  return /^(?:windows-(?=125)|cp(?=\d{3}$))(\d+)$/.exec(name)?.[1] ?? name.toUpperCase();
 }
 
 /** How many bytes at the end start a UTF-8 character that the field was too narrow to finish. */

@@ -54,7 +54,7 @@ function valueOfCell(letter: string, cell: Buffer, charset: string): Value {
   if (letter === "D") return /^[0* ]+$/.test(text) ? null : dayOf(text);
   const spelled = text.replace(",", ".").replace(/d/i, "e");
   if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(spelled)) return new NumberText(spelled);
-  return /^[*.?-]+$/.test(text) ? null : text;
+  return /^[*.?-]+$|^[+-]?(nan\b|1\.#(qnan|ind))/i.test(text) ? null : text;
 }
 
 export function withoutPadding(text: string): string {
@@ -80,7 +80,7 @@ function finite(value: number): Value {
 }
 
 function dayOf(text: string): string {
-  const day = text.replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3");
+  const day = text.replace(/^(\d{3,4}|1(?=0101))(\d\d)(\d\d)$/, "$1-$2-$3").padStart(10, "0");
   return new Date(day).toJSON()?.startsWith(day) && !day.startsWith("0000") ? day : text;
 }
 

@@ -19,6 +19,8 @@ const TOLERANCE = 0.001;
 /** Rounding moves a vertex by up to √½ of the last decimal, and a grid's scale may be a little under 1. */
 const ROUNDING_REACH = 0.75;
 
+type Names = Record<keyof AttributeRules["names"], Map<string, string>>;
+
 /** Settles what a conversion between these two layers may rightly have done. */
 export async function settleRules(
   input: Side,
@@ -34,7 +36,7 @@ export async function settleRules(
   const toDbf = output.reader.formatName === "shapefile";
   let surveying: Promise<Survey> | undefined;
   const survey = (): Promise<Survey> => {
-    surveying ??= surveyLayer(reader, new Pool(1, options.signal), { schema: toDbf, skip: true });
+    surveying ??= surveyLayer(reader, new Pool(1, options.signal), { schema: output.isTable, skip: true });
     return surveying;
   };
   const footprint = async (): Promise<Survey["footprint"]> => (await survey()).footprint;
@@ -46,8 +48,7 @@ export async function settleRules(
   // Round figures that were round in the input have not been rounded.
   if (decimals !== undefined && !journey.moves && (await fewDecimals(input, metresPerUnit)) === decimals)
     decimals = undefined;
-  const rounding =
-    decimals === undefined ? TOLERANCE / 10 : ROUNDING_REACH * 10 ** -decimals * metresPerUnit;
+  const rounding = decimals === undefined ? TOLERANCE / 10 : ROUNDING_REACH * 10 ** -decimals * metresPerUnit;
   const tolerance = options.tolerance ?? Math.max(TOLERANCE, Number(figure(rounding)));
   if (options.tolerance === undefined && tolerance > TOLERANCE) {
     found.notes.add(
@@ -55,7 +56,8 @@ export async function settleRules(
     );
   }
   const names = { properties: new Map(), members: new Map() };
-  if (toDbf) addDbfNames(names, reader.source.schema ?? (await survey()).schema, output);
+  if (output.isTable)
+    (toDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await survey()).schema, output);
   return {
     journey,
     ruler: new Ruler(journey.plan.source),
@@ -87,11 +89,7 @@ async function fewDecimals(side: Side, metresPerUnit: number): Promise<number | 
 }
 
 /** Finds the names that the writer gives to the input's columns. */
-function addDbfNames(
-  names: Record<keyof AttributeRules["names"], Map<string, string>>,
-  schema: Schema,
-  { reader: { layer } }: Side,
-): void {
+function addDbfNames(names: Names, schema: Schema, { reader: { layer } }: Side): void {
   const added = layer.fields?.filter(({ name }) => ADDED.test(name)) ?? [];
   const { columns, fields } = shapefileEncoding({ ...layer, added }, schema, { decimals: null, warn: () => {} });
   for (const { name } of schema.columns) {
@@ -99,5 +97,14 @@ function addDbfNames(
   }
   for (const [i, { name, member }] of columns.entries()) {
     names[member ? "members" : "properties"].set(name, fields[i].name);
+  }
+}
+
+/** A CSV keeps the order of the columns, and adds a number to a name that is taken. */
+function addCsvNames(names: Names, schema: Schema, { reader: { layer } }: Side): void {
+  const free = new Set(layer.fields?.map(({ name }) => name));
+  for (const { name, member } of schema.columns) {
+    const found = [...free].find((field) => [field, field.replace(/_\d+$/, "")].includes(name.trim()));
+    if (found !== undefined && free.delete(found)) names[member ? "members" : "properties"].set(name, found);
   }
 }

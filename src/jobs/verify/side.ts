@@ -29,7 +29,7 @@ export class Side {
     const options = openOptions(given, path);
     const folders: string[] = [];
     try {
-      if (containerOfName(given.inputFormat ? `.${given.inputFormat}` : String(path)) !== "zip") {
+      if (!(await isZip(path, given))) {
         const reader = await openLayer(path, given);
         const paths = [path];
         const next = (): string => `${stemOf(path)}_part${paths.length + 1}.shp`;
@@ -71,6 +71,15 @@ export class Side {
     if (formatName !== "shapefile") return readJson(path, source.divisible ?? false, this.options);
     return readShapes(path, { charset: source.charset, degrees: !layer.crs.projection }, this.options);
   }
+}
+
+async function isZip(path: string, given: InputOptions): Promise<boolean> {
+  const named = containerOfName(given.inputFormat ? `.${given.inputFormat}` : String(path));
+  if (named) return named === "zip";
+  // The reader goes by the first bytes, and calls what it finds in a zip by a longer name.
+  const reader = await openLayer(path, given);
+  await reader.close();
+  return reader.layer.file !== path;
 }
 
 /** Unpacks a layer, or each of its parts, into a new folder that is added to `folders`. */
