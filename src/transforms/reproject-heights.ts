@@ -38,6 +38,7 @@ export function planHeights(source: Crs, target: Crs, options: ZOptions): Height
 
 function sameDatum(first: Vertical, second: Vertical): boolean {
   if (first.type === "ellipsoidal" || (first.id !== undefined && first.id === second.id)) return true;
+  if (first.datum && second.datum) return nameKey(first.datum) === nameKey(second.datum);
   return datumName(first) === datumName(second);
 }
 

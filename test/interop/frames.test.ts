@@ -9,7 +9,7 @@ import { GRS80, WGS84 } from "../../src/geodesy/ellipsoid.js";
 import { PointTransformer, transformPoint } from "../../src/transforms/reproject-point.js";
 import { metresApart } from "../support/apart.js";
 import { lacks, oracle, REAL_DATA } from "../support/oracles.js";
-import { scratch, seeded } from "../support/run.js";
+import { groundgrid, scratch, seeded } from "../support/run.js";
 
 const PROJ_DATA = process.env.PROJ_DATA ?? "/usr/share/proj";
 /** FULL_SWEEP=1 tries every operation, which takes some minutes. */
@@ -124,6 +124,25 @@ describe.skipIf(lacks("shared", "cct"))("NTv2 against PROJ's hgridshift", () => 
   });
 });
 
+describe.skipIf(lacks("shared", "ogr2ogr"))("a real layer", () => {
+  test("North Carolina goes from NAD27 to NAD83 as ogr2ogr takes it, with the operation stated", () => {
+    const input = join(REAL_DATA, "crs/nc.shp");
+    const [output, summary] = ["nc.geojson", "summary.json"].map((name) => join(scratch(), name));
+    expect(groundgrid(["convert", input, output, "--to", "EPSG:4269", "--summary", summary]).status).toBe(0);
+    const { operation } = JSON.parse(readFileSync(summary, "utf8"));
+    expect(operation).toMatchObject({ code: "EPSG:1173+EPSG:1188", accuracy: 14 });
+    // Rings are wound differently, so the vertices are compared in order of longitude.
+    const vertices = (text) =>
+      [...text.matchAll(/\[ ?(-[\d.]+), ?([\d.]+) ?\]/g)]
+        .map(([, x, y]) => [+x, +y])
+        .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    const ours = vertices(readFileSync(output, "utf8"));
+    const theirs = vertices(oracle("ogr2ogr", ["-f", "GeoJSON", "-t_srs", "EPSG:4269", "/vsistdout/", input]));
+    expect([ours.length, theirs.length]).toEqual([2529, 2529]);
+    expect(Math.max(...ours.map((vertex, index) => metresApart(vertex, theirs[index])))).toBeLessThan(1e-3);
+  });
+});
+
 describe.skipIf(lacks("cct", "cs2cs", "sqlite3"))("the catalogue against PROJ", () => {
   const middleOf = ([west, south, east, north]) => {
     const lon = (west + east) / 2 + (east < west ? 180 : 0);
@@ -223,10 +242,7 @@ describe.skipIf(lacks("cct", "cs2cs", "sqlite3"))("the catalogue against PROJ", 
         });
       });
     const others = results.filter(({ gap }) => !(gap < 1e-3));
-    console.log(
-      `${results.length - others.length} of ${results.length} places agree`,
-      others.map((it) => JSON.stringify(it)),
-    );
+    console.log(`${results.length - others.length} of ${results.length} places agree`);
     expect(others.length / results.length).toBeLessThan(0.03);
   });
 });

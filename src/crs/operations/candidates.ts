@@ -33,15 +33,13 @@ export function candidateRoutes(request: Request, warn: Warn): Route[] {
   if (known.length === 0 || !source.frame?.id || !target.frame?.id) return [routeByHeader(grid, request, warn)];
   // The grid's old frame has to be the layer's or the target's: no grid improves a detour.
   const routes = known
-    .filter((candidate) => [from, to].includes(candidate.from) && gridCount([candidate]) === 1)
+    .filter(
+      (candidate) => [from, to].includes(candidate.from) && candidate.steps.filter((step) => step.grid).length === 1,
+    )
     .flatMap((candidate) => graph.routesThrough(from, to, [candidate]));
   if (routes.length > 0) return routes;
   const reason = `${grid.file} is the grid of "${known[0].name}", and does not lead ${framesOf(request)}.`;
   throw new GroundgridError("BAD_OPTION", `${reason} Check --from, --to and --shift-grid.`);
-}
-
-function gridCount(operations: readonly Operation[]): number {
-  return operations.flatMap((operation) => operation.steps).filter((step) => step.grid).length;
 }
 
 function pinnedRoutes(graph: FrameGraph, from: string, to: string, codes: string, request: Request): Route[] {
