@@ -130,3 +130,7 @@ export {
   writeLayer,
   writeShapefile,
 } from "./transforms/streams/write.js";
+export { convertBatch } from "./jobs/batch/batch.js";
+export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
+export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
+export { runWorker, type WorkerEvent, type WorkerOptions } from "./jobs/batch/worker.js";

@@ -17,7 +17,6 @@ export const ERROR_CODES = [
   "BAD_DBF",
   "BAD_CSV",
   "BAD_ARCHIVE",
-  "BAD_ENCODING",
   "BAD_GRID_FILE",
   "LAYER_NEEDED",
   "LIMIT_EXCEEDED",

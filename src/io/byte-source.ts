@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { addAbortSignal, pipeline, Readable } from "node:stream";
 import { GroundgridError, throwIfAborted } from "../core/errors.js";
 import { DEFAULT_LIMITS, type Limits, limitError } from "../core/limits.js";
-import { CHUNK_BYTES } from "./buffers.js";
+import { CHUNK_BYTES, takeBuffer } from "./buffers.js";
 import { type OutputFile, openFile } from "./output.js";
 import { fileError, systemCode } from "./system-errors.js";
 import { removeTemporary, temporaryFolder } from "./temporary.js";
@@ -104,12 +104,13 @@ export function streamBytes(stream: Readable, options: ByteOptions & { label: st
   return unpacking(Number.NaN, read, close, options);
 }
 
-/** Part of a regular file, with the next piece read while the caller works on this one. */
+/** Part of a regular file, with the next piece read while the caller works on this one. A piece may be recycled. */
 export async function* readRange(path: string, start: number, end: number): AsyncGenerator<Buffer> {
   const handle = await open(path);
   const readAt = (position: number, most: number): Promise<Buffer> => {
-    const buffer = Buffer.allocUnsafeSlow(Math.min(most, end - position));
-    const reading = handle.read(buffer, 0, buffer.length, position).then((got) => buffer.subarray(0, got.bytesRead));
+    const size = Math.min(most, end - position);
+    const buffer = size < most ? Buffer.allocUnsafeSlow(size) : takeBuffer(size);
+    const reading = handle.read(buffer, 0, size, position).then((got) => buffer.subarray(0, got.bytesRead));
     reading.catch(() => {}); // It is awaited below, unless the caller has left.
     return reading;
   };

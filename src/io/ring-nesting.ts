@@ -100,19 +100,26 @@ class Region {
     const span = this.edges ? 2 * EDGES_PER_BOX : last;
     let side = -1;
     for (const box of this.edges?.search(x, y, this.east, y) ?? [0]) {
-      for (let i = box * span; i < Math.min(last, (box + 1) * span); i += 2) {
-        const y1 = xy[i + 1] - y;
-        const y2 = xy[i + 3] - y;
-        if (y1 * y2 > 0) continue;
-        const x1 = xy[i] - x;
-        const x2 = xy[i + 2] - x;
-        const cross = x1 * y2 - x2 * y1;
-        if (cross === 0 && x1 * x2 <= 0) return 0;
-        if (y1 > 0 !== y2 > 0 && cross > 0 === y2 > 0) side = -side;
-      }
+      side *= crossings(xy, box * span, Math.min(last, (box + 1) * span), x, y);
     }
     return side;
   }
+}
+
+/** For the edges that start from `xy[start]` up to `xy[end]`: -1 if an odd number lie east of the point, 1 if even, 0 if one touches it. */
+export function crossings(xy: Float64Array, start: number, end: number, x: number, y: number): number {
+  let parity = 1;
+  for (let i = start; i < end; i += 2) {
+    const y1 = xy[i + 1] - y;
+    const y2 = xy[i + 3] - y;
+    if (y1 * y2 > 0) continue;
+    const x1 = xy[i] - x;
+    const x2 = xy[i + 2] - x;
+    const cross = x1 * y2 - x2 * y1;
+    if (cross === 0 && x1 * x2 <= 0) return 0;
+    if (y1 > 0 !== y2 > 0 && cross > 0 === y2 > 0) parity = -parity;
+  }
+  return parity;
 }
 
 function indexEdges(xy: Float64Array): Flatbush {

@@ -1,5 +1,6 @@
 import { type Batch, Role } from "../core/batch.js";
-import { findParents } from "./ring-nesting.js";
+import { windingArea } from "../core/ring-area.js";
+import { crossings, findParents } from "./ring-nesting.js";
 
 /**
  * Closes the rings of the polygon being read, which are the batch's paths from `first` on, and sorts them into shells
@@ -18,7 +19,18 @@ export function tidyRings(batch: Batch, first: number, degrees: boolean): number
     );
   }
   if (count === 1) batch.roles[first] = Role.Shell;
+  if (count === 2 && isShellWithHole(batch, first, degrees)) return 1;
   return count > 1 ? sortRings(batch, first, degrees) : count;
+}
+
+/** Settles the commonest case, which is already in order, without the machinery for the others. */
+function isShellWithHole({ xy, roles, firstVertex }: Batch, shell: number, degrees: boolean): boolean {
+  if (roles[shell] !== Role.Shell || roles[shell + 1] !== Role.Hole) return false;
+  const [start, hole, end] = [firstVertex[shell], firstVertex[shell + 1], firstVertex[shell + 2]];
+  if (hole === end || crossings(xy, 2 * start, 2 * hole - 2, xy[2 * hole], xy[2 * hole + 1]) >= 0) return false;
+  for (let vertex = start; degrees && vertex < end; vertex++)
+    if (Math.abs(xy[2 * vertex] - xy[2 * start]) > 90) return false;
+  return Math.abs(windingArea(xy, start, hole, false)) > Math.abs(windingArea(xy, hole, end, false));
 }
 
 function sortRings(batch: Batch, first: number, degrees: boolean): number {

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import type { Extent } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
@@ -50,6 +51,7 @@ export async function withConversion<T>(
   const files = new Output({ ...options, inputs: inputFiles(reader, options) });
   try {
     for (const path of [output, options.rejects, options.summary, options.report]) if (path) files.check(path);
+    pool.expect(sizeOf(input) / (options.range?.of ?? 1));
     return await work(new Conversion(input, destination, options, reader, { pool, warnings, files, started }));
   } finally {
     await Promise.all([pool.close(), files.discard(), reader.close()]);
@@ -233,6 +235,10 @@ export function rejectsDestination(path: string): Destination {
     "BAD_OPTION",
     `--rejects takes a .geojson or .ndjson file, since those can hold any feature, and not ${path}.`,
   );
+}
+
+function sizeOf(path: string): number {
+  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
 /** Every file that the run reads. */

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { GroundgridError, throwIfAborted } from "../core/errors.js";
+import { CHUNK_BYTES } from "../io/buffers.js";
 import type { Source } from "../io/format.js";
 import type { ChunkResult, Processor, Task } from "./task.js";
 import { Thread } from "./thread.js";
@@ -27,6 +28,15 @@ export class Pool {
     if (!Number.isInteger(threads) || threads < 1)
       throw new GroundgridError("BAD_OPTION", `--threads takes a whole number, 1 or more, not ${threads}.`);
     this.size = threads;
+  }
+
+  /** Starts the threads that an input of this size will need, so that they load while this one does. */
+  expect(bytes: number): void {
+    while (this.threads.length < this.workersFor(bytes / CHUNK_BYTES)) this.threads.push(new Thread());
+  }
+
+  private workersFor(chunks: number): number {
+    return Math.min(this.size - 1, Math.floor(chunks / CHUNKS_PER_THREAD));
   }
 
   /** One pass over the source. `local` is the task's processor on this thread. The earliest failure is the one thrown. */
@@ -60,7 +70,7 @@ export class Pool {
         throwIfAborted(this.signal);
         if (failed) break;
         const expected = Math.max(++seen, seen / source.progress() || 0);
-        for (; enlisted < Math.min(this.size - 1, Math.floor(expected / CHUNKS_PER_THREAD)); enlisted++) {
+        for (; enlisted < this.workersFor(expected); enlisted++) {
           this.threads[enlisted] ??= new Thread();
           const thread = this.threads[enlisted];
           // A thread that cannot start is not used, and the work is done without it.

@@ -179,11 +179,19 @@ export class FastLane {
   }
 
   private positions(batch: Batch, start: number): number {
-    const { bytes } = this.attributes;
+    const { bytes, view } = this.attributes;
     if (bytes[start] !== OPEN_BRACKET) return DECLINED;
     let at = start;
     do {
-      at = this.position(batch, skipSpace(bytes, at + 1));
+      const position = at + 1;
+      // First as `[x,y]` with no blanks, which is how most files spell it.
+      batch.reserve(1);
+      const index = 2 * batch.vertexCount;
+      const isPlain = bytes[position] === OPEN_BRACKET && batch.z === null && batch.m === null;
+      at = isPlain ? readNumber(bytes, view, position + 1, batch.xy, index) : DECLINED;
+      at = at > 0 && bytes[at] === COMMA ? readNumber(bytes, view, at + 1, batch.xy, index + 1) : DECLINED;
+      if (at > 0 && bytes[at++] === CLOSE_BRACKET) batch.vertexCount++;
+      else at = this.position(batch, skipSpace(bytes, position));
       if (at < 0) return DECLINED;
       at = skipSpace(bytes, at);
     } while (bytes[at] === COMMA);

@@ -155,6 +155,7 @@ class GeoJsonText {
       for await (const piece of range ? this.readShare(head, range) : this.read(last)) {
         for (let at = 0; at < piece.length; at += CHUNK_BYTES)
           yield* handOut(splitter.push(piece.subarray(at, at + CHUNK_BYTES)));
+        if (this.isPlainFile) recycle(piece);
       }
       yield* handOut(splitter.end());
       onEnd(splitter.trailer());

@@ -4,7 +4,17 @@ import { type Limits, limitError } from "../../core/limits.js";
 import { CHUNK_BYTES, growBuffer, recycle, takeBuffer } from "../buffers.js";
 import type { Chunk } from "../format.js";
 import { brokenAt, findFault } from "../json/faults.js";
-import { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, isSpace, OPEN_BRACE, QUOTE, skipValue } from "../json/scan.js";
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COMMA,
+  isSpace,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  skipValue,
+} from "../json/scan.js";
 import { type Head, parseMembers } from "./head.js";
 
 /** Zeros after a chunk's last feature, so that the fast lane can read whole words, and stops there. */
@@ -131,7 +141,7 @@ export class Splitter {
 
   private findObjects(index: number[]): number {
     const { bytes, length } = this;
-    const words = new Int32Array(bytes.buffer, 0, (length + PADDING) >> 2);
+    const padded = bytes.subarray(0, length + PADDING);
     const isList = this.head.layout !== "objects";
     let at = 0;
     while (this.expected !== "trailer") {
@@ -147,7 +157,7 @@ export class Splitter {
         at++;
         continue;
       }
-      const end = bytes[at] === OPEN_BRACE ? endOfObject(bytes, words, at, length) : this.endOfOther(at);
+      const end = bytes[at] === OPEN_BRACE ? endOfObject(padded, at) : this.endOfOther(at);
       if (end === NEEDS_MORE) break;
       if (end === BROKEN)
         throw findFault(bytes.subarray(0, length), at, this.limits) ?? brokenAt(bytes.subarray(0, length), at);
@@ -173,9 +183,13 @@ export class Splitter {
 }
 
 /** Matches braces outside strings. The bytes end in zeros. */
-function endOfObject(bytes: Buffer, words: Int32Array, start: number, length: number): number {
+function endOfObject(bytes: Buffer, start: number): number {
+  const length = bytes.length - PADDING;
   let depth = 0;
   let at = start;
+  // The next of each, once it has been looked for.
+  let quote = -1;
+  let close = -1;
   while (at < length) {
     const byte = bytes[at++];
     if (byte === QUOTE) {
@@ -186,15 +200,15 @@ function endOfObject(bytes: Buffer, words: Int32Array, start: number, length: nu
     } else if (byte === OPEN_BRACE) depth++;
     else if (byte === CLOSE_BRACE) {
       if (--depth === 0) return at;
-    } else if ((at & 3) === 0) {
-      // Coordinates pass a word at a time: none of their bytes is a quote, or has both of a brace's bits 5 and 6.
-      let word = at >> 2;
-      for (const last = length >> 2; word < last; word++) {
-        const four = words[word];
-        const unquoted = four ^ 0x22222222;
-        if (((four & (four << 1) & 0x40404040) | ((unquoted - 0x01010101) & ~unquoted & 0x80808080)) !== 0) break;
-      }
-      at = word << 2;
+    } else if (byte === OPEN_BRACKET && bytes[at] !== QUOTE) {
+      // Coordinates are passed by the runtime's search. A brace that opens stands just before a quote or a closing one.
+      if (close < at) close = bytes.indexOf(CLOSE_BRACE, at);
+      if (quote < at) quote = bytes.indexOf(QUOTE, at) >>> 0;
+      if (close < 0) break;
+      at = Math.min(quote, close);
+      let before = at - 1;
+      while (isSpace(bytes[before])) before--;
+      if (bytes[before] === OPEN_BRACE) depth++;
     }
   }
   return NEEDS_MORE;

@@ -3,7 +3,7 @@ import { windingArea } from "../../core/ring-area.js";
 import type { ByteWriter } from "../byte-writer.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../json/scan.js";
 import { stringifyMember } from "../json/stringify.js";
-import { NUMBER_BYTES, writeExact, writeRounded } from "../text/decimal.js";
+import { NUMBER_BYTES, writeExact, writeGridValue, writeRounded } from "../text/decimal.js";
 import { Literal } from "./literal.js";
 
 const OPENINGS = KIND_NAMES.map((name, kind) => {
@@ -11,6 +11,7 @@ const OPENINGS = KIND_NAMES.map((name, kind) => {
 });
 const NULL = new Literal("null");
 const POSITION_BYTES = 4 * NUMBER_BYTES + 16;
+const GRID_POSITION_BYTES = 30;
 
 export interface GeometryStyle {
   /** Of x and y. Null keeps them exactly. */
@@ -79,7 +80,9 @@ export class GeometryWriter {
     const step = (role === Role.Shell ? area < 0 : area > 0) ? -1 : 1;
 
     if (listed) out.byte(OPEN_BRACKET);
-    for (let left = end - start, vertex = step > 0 ? start : end - 1; left > 0; left--, vertex += step) {
+    const first = step > 0 ? start : end - 1;
+    const done = decimals === 4 && z === null && m === null ? writeGridPositions(out, xy, first, step, end - start) : 0;
+    for (let left = end - start - done, vertex = first + done * step; left > 0; left--, vertex += step) {
       out.reserve(POSITION_BYTES);
       const { view } = out;
       let at = out.length;
@@ -90,10 +93,32 @@ export class GeometryWriter {
       }
       if (z !== null || m !== null) at = writeExtras(view, at, z, m, vertex);
       view.setUint16(at, (CLOSE_BRACKET << 8) | COMMA);
-      out.length = at + (left > 1 ? 2 : 1);
+      out.length = at + 2;
     }
+    if (end > start) out.length--; // The last comma.
     if (listed) out.byte(CLOSE_BRACKET);
   }
+}
+
+/** The commonest case on its own: writes positions, each with a comma after it, for as long as they are plain ones. */
+function writeGridPositions(out: ByteWriter, xy: Float64Array, first: number, step: number, count: number): number {
+  out.reserve(GRID_POSITION_BYTES * count);
+  const { view } = out;
+  let at = out.length;
+  let done = 0;
+  for (let i = 2 * first; done < count; done++, i += 2 * step) {
+    const x = xy[i];
+    const y = xy[i + 1];
+    if (!(x >= 1e4 && x < 99_999_999 && y >= 1e4 && y < 99_999_999)) break;
+    view.setUint8(at, OPEN_BRACKET);
+    at = writeGridValue(view, at + 1, x);
+    view.setUint8(at, COMMA);
+    at = writeGridValue(view, at + 1, y);
+    view.setUint16(at, (CLOSE_BRACKET << 8) | COMMA);
+    at += 2;
+  }
+  out.length = at;
+  return done;
 }
 
 function writeExtras(

@@ -91,6 +91,29 @@ export function writeRounded(
   return end;
 }
 
+/**
+ * {@link writeRounded} with four decimals, for a value from 10,000 up to 99,999,999: nearly every grid coordinate. It
+ * has no loop and few branches, and is small enough to be inlined.
+ */
+export function writeGridValue(view: DataView, start: number, value: number): number {
+  let whole = value | 0;
+  let fraction = ((value - whole) * 10_000 + 0.5) | 0;
+  if (fraction === 10_000) {
+    fraction = 0;
+    whole++;
+  }
+  const high = (whole / 10_000) | 0;
+  const lead = QUADS[high];
+  const zeros = high >= 100 ? +(high < 1000) : 2 + +(high < 10);
+  view.setInt32(start, lead >> (8 * zeros), true);
+  const at = start + 4 - zeros;
+  view.setInt32(at, QUADS[whole - high * 10_000], true);
+  view.setUint8(at + 4, POINT);
+  const digits = QUADS[fraction];
+  view.setInt32(at + 5, digits, true);
+  return at + 9 - (Math.clz32((digits & 0x0f0f0f0f) | 1) >> 3);
+}
+
 /** Writes the shortest text that reads back as the same double. */
 export function writeExact(view: DataView, start: number, values: Float64Array, index: number): number {
   const value = values[index];
