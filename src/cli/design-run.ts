@@ -1,6 +1,6 @@
 import { GroundgridError } from "../core/errors.js";
 import type { Assessment, Design } from "../design/outcome.js";
-import { figureOf } from "../design/score.js";
+import { FIGURE_NAMES, figureOf } from "../design/score.js";
 import { writeWhole } from "../io/output.js";
 import { designWithCrs } from "../jobs/design.js";
 import { type DesignOptions, definitionOf, formatOf } from "../jobs/design-options.js";
@@ -70,7 +70,7 @@ function describeDesign(design: Design): string {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((cells) => cells[column].length)));
   const aligned = (cells: string[]): string =>
     cells.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]))).join("  ");
-  const measure = objective === "rms" ? "rms" : "largest distortion";
+  const measure = FIGURE_NAMES[objective];
   return [
     `${decimal(terrain.points)} ${terrain.points === 1 ? "point" : "points"}: ${terrain.weights}`,
     `heights: ${terrain.heights}; ${decimal(terrain.lowest)} to ${decimal(terrain.highest)} m above the ellipsoid`,

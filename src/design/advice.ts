@@ -1,5 +1,5 @@
 import type { Candidate, ToleranceVerdict } from "./outcome.js";
-import { figureOf, type Objective } from "./score.js";
+import { FIGURE_NAMES, figureOf, type Objective } from "./score.js";
 import type { Terrain } from "./terrain.js";
 import { zoneLimits } from "./zone-limits.js";
 
@@ -13,7 +13,7 @@ const MINIMAX_GAIN = 1.25;
 export function recommend(ranked: readonly Candidate[], objective: Objective): { best: Candidate; reason: string } {
   const figure = (candidate: Candidate): number => figureOf(candidate, objective);
   const ppm = (value: number): string => `${value.toFixed(2)} ppm`;
-  const measure = objective === "rms" ? "rms" : "largest distortion";
+  const measure = FIGURE_NAMES[objective];
   const [leader] = ranked;
   const near = ranked.filter(
     (each) => figure(each) - figure(leader) <= Math.max(NEAR_PPM, NEAR_SHARE * figure(leader)),
@@ -61,15 +61,12 @@ export function judgeTolerance(
   const meets = ranked.find((each) => figureOf(each, "minimax") <= ppm);
   if (meets) return verdict("missed", `is missed by this grid, and met at every point by ${meets.method}.`);
   const narrowest = Math.min(...ranked.map(({ min_ppm, max_ppm }) => (max_ppm - min_ppm) / 2));
-  if (objective === "rms" && narrowest <= MINIMAX_GAIN * ppm)
-    return verdict("missed", "is missed at some points. --objective minimax may meet it.");
-
   const [relief, allowed] = [highest - lowest, limits.heightRange].map(Math.round);
-  if (highest - lowest > limits.heightRange)
-    return verdict(
-      "relief",
-      `is impossible over the whole area: its heights span ${relief} m, and that tolerance allows ${allowed} m.`,
-    );
+  const steep = highest - lowest > limits.heightRange;
+  const heights = `its heights span ${relief} m, and a level grid holds that tolerance over ${allowed} m`;
+  if (objective === "rms" && narrowest <= MINIMAX_GAIN * ppm)
+    return verdict("missed", `is missed in part of the area${steep ? `: ${heights}` : ""}. A minimax fit may meet it.`);
+  if (steep) return verdict("relief", `is impossible over the whole area: ${heights}.`);
   const width = Math.round(limits.width / 1000);
   return verdict(
     "size",

@@ -108,12 +108,13 @@ class ScaleField {
     for (let i = 0, point = 0; i < chunk.length; i += STRIDE, point++) {
       const patch = places[i] | 0;
       if (states[patch] === UNSEEN) states[patch] = this.fit(patch) ? CUBIC : EXACT;
-      const scale =
-        states[patch] === CUBIC
-          ? bicubic(terms, 16 * patch, places[i + 1], places[i + 2])
-          : this.scale(chunk[i], chunk[i + 1]);
-      if (!(scale < Infinity)) return false;
-      ppm[point] = (scale * places[i + 3] - 1) * 1e6;
+      // The two ways don't share a variable, or V8 would allocate every interpolated scale as it does a call's result.
+      if (states[patch] === CUBIC) {
+        ppm[point] = (bicubic(terms, 16 * patch, places[i + 1], places[i + 2]) * places[i + 3] - 1) * 1e6;
+      } else {
+        ppm[point] = (this.scale(chunk[i], chunk[i + 1]) * places[i + 3] - 1) * 1e6;
+        if (!Number.isFinite(ppm[point])) return false;
+      }
     }
     return true;
   }

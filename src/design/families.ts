@@ -160,7 +160,9 @@ function generalised(site: Site, step: number): Family {
   return {
     parameters([eastward, northward, q]): Parameters | null {
       const [east, north] = [eastward / (1 - 2 * q), northward / (2 * q)];
-      if (!(Math.abs(q) <= 1 && Math.hypot(east, north) <= FARTHEST)) return null;
+      // Near C = 6 or ∞ a slight tilt would send the origin far away, and turn the grid for next to nothing.
+      const reach = Math.min(FARTHEST, 2 * site.size + 0.02 + 4 * Math.hypot(eastward, northward));
+      if (!(Math.abs(q) <= 1 && Math.hypot(east, north) <= reach)) return null;
       return { lat_0: site.lat + north * DEGREES_PER_RADIAN, lon_0: eastOf(site, east), c: 3 / q };
     },
     starts: [0.25, -0.25, 0.75].map((q) => [0, 0, q]),

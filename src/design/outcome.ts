@@ -9,6 +9,8 @@ export interface Design {
   version: 1;
   input: string;
   objective: Objective;
+  /** Of the candidates' coordinates. */
+  unit: "m" | "ft" | "us-ft";
   /** The candidate to use. It is the first, unless a method that other software knows is nearly as good. */
   best: Candidate;
   /** Why that one. */

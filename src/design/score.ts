@@ -13,6 +13,9 @@ export interface Score {
 
 export type Objective = "rms" | "minimax";
 
+/** What each objective's figure is called. */
+export const FIGURE_NAMES = { rms: "rms", minimax: "peak distortion" } as const;
+
 /** The figure that an objective makes least. */
 export function figureOf(score: Score, objective: Objective): number {
   return objective === "rms" ? score.rms_ppm : Math.max(-score.min_ppm, score.max_ppm);

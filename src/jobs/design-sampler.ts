@@ -7,7 +7,8 @@ import { coverArea, coverLine, coverOutline, METRES_PER_DEGREE, type Spacing } f
 import { CHUNK_POINTS } from "../design/samples.js";
 import { cosDeg } from "../geodesy/trig.js";
 import type { LayerReader } from "../io/open-layer.js";
-import { niceAbove } from "../report/figures.js";
+import { niceAbove, percent } from "../report/figures.js";
+import { fileName } from "../report/page.js";
 import { coordinateGuard } from "../transforms/coordinate-guard.js";
 import { geodeticOf } from "../transforms/geodetic.js";
 import { demOf, fieldOf, type HeightOptions, isTerrainHeight } from "../transforms/height-options.js";
@@ -30,6 +31,8 @@ export interface Sampling extends HeightOptions {
 /** How many points span the layer, where no spacing is given. */
 const ACROSS_AREA = 500;
 const ACROSS_LINE = 5000;
+/** The share of the points laid over polygons and lines that may fall in a DEM's gaps, such as lakes or past its edge. */
+const MOST_GAPS = 0.05;
 
 /** Turns a layer's features into weighted points with ellipsoidal heights. */
 export class Sampler {
@@ -37,6 +40,9 @@ export class Sampler {
   skipped = 0;
   /** The spacing of each kind of geometry that has been met. Points have none. */
   readonly met = new Map<Role, number>();
+  /** The laid points that the DEM has no height for, and the first of them. */
+  private gaps = 0;
+  private firstGap = "";
   // The points that wait for their heights, which a DEM gives far faster many at a time.
   private waiting = 0;
   private readonly lonLat = new Float64Array(2 * CHUNK_POINTS);
@@ -56,6 +62,15 @@ export class Sampler {
     const { spacing } = this.options;
     const reached = await this.pass(0, spacing === undefined ? null : { line: spacing, area: spacing });
     if (reached !== null) await this.pass(reached, await this.chooseSpacing());
+    if (this.gaps === 0) return;
+    const share = this.gaps / (this.gaps + this.spool.count);
+    const found = `${this.firstGap}, or at ${percent(share)} of the points in all.`;
+    if (share <= MOST_GAPS || (this.options.onError === "skip" && share < 1)) {
+      this.warnings.add("DEM_GAPS", `${found} They are left out.`);
+    } else {
+      const wayOut = "Check its extent and its CRS, or pass --on-error skip to do without them.";
+      throw new GroundgridError("HEIGHT_MISSING", `${found} ${wayOut}`, { file: this.reader.layer.file });
+    }
   }
 
   /**
@@ -131,23 +146,24 @@ export class Sampler {
     for (let at = 0; at < waiting; at++) {
       if (!Number.isNaN(heights[at])) {
         if (spool.add(lonLat[2 * at], lonLat[2 * at + 1], heights[at], weights[at])) await spool.flush();
-      } else if (!batch.isRejected(features[at])) batch.reject(features[at], this.noHeight(at));
+      } else if (demOf(this.options) && batch.roles[batch.firstPath[features[at]]] !== Role.Points) {
+        if (this.gaps++ === 0) this.firstGap = this.whyNoHeight(at);
+      } else if (!batch.isRejected(features[at])) {
+        const wayOut = this.options.onError === "skip" ? "" : " Give another --height, or pass --on-error skip.";
+        const place = { field: fieldOf(this.options) };
+        batch.reject(features[at], new GroundgridError("HEIGHT_MISSING", `${this.whyNoHeight(at)}.${wayOut}`, place));
+      }
     }
   }
 
-  private noHeight(at: number): GroundgridError {
+  private whyNoHeight(at: number): string {
     const { options } = this;
-    const [dem, field, given] = [demOf(options), fieldOf(options), this.given[at]];
+    const [dem, given] = [demOf(options), this.given[at]];
     const place = describePlace(this.lonLat[2 * at], this.lonLat[2 * at + 1]);
-    let found: string;
-    if (dem) found = `The DEM ${dem}${options.geoid ? ", or the geoid," : ""} has no height at ${place}`;
-    else if (typeof options.height === "number" || isTerrainHeight(given, 1))
-      found = `The geoid does not cover ${place}`;
-    else if (!Number.isNaN(given)) found = `${given} is no height of the land`;
-    else found = field === undefined ? `The point at ${place} has no Z` : "The feature has no height in this field";
-    const wayOut =
-      options.onError === "skip" ? "" : " Give another --height, or pass --on-error skip to do without it.";
-    return new GroundgridError("HEIGHT_MISSING", `${found}.${wayOut}`, { field });
+    if (dem) return `The DEM ${fileName(dem)}${options.geoid ? ", or the geoid," : ""} has no height at ${place}`;
+    if (typeof options.height === "number" || isTerrainHeight(given, 1)) return `The geoid does not cover ${place}`;
+    if (!Number.isNaN(given)) return `${given} is no height of the land`;
+    return options.height === "z" ? `The point at ${place} has no Z` : "The feature has no height in this field";
   }
 
   private async chooseSpacing(): Promise<Spacing> {

@@ -52,9 +52,9 @@ export async function designWithCrs(input: string, options: DesignOptions): Prom
     const terrain = await summariseTerrain(samples);
     noteShape(terrain, warn);
     const route = options.route === undefined ? undefined : await readRoute(options.route, layer, options, warn);
+    const { round = false, unit = "m" } = options;
     const { frame, primeMeridian } = layer.crs;
-    const base = { name: "", frame, primeMeridian, unit: HEIGHT_UNITS[options.unit ?? "m"] };
-    const round = options.round ?? false;
+    const base = { name: "", frame, primeMeridian, unit: HEIGHT_UNITS[unit] };
     const ranked = await rankGrids(samples, terrain, { base, methods, objective, round, tolerances, route }, warn);
 
     const candidates = ranked.map((each) => candidateOf(each, objective));
@@ -68,6 +68,7 @@ export async function designWithCrs(input: string, options: DesignOptions): Prom
       version: 1,
       input,
       objective,
+      unit,
       best,
       reason,
       candidates,

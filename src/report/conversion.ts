@@ -148,8 +148,12 @@ function worst(summary: Summary, { worst: rows, distortion }: Digest): Content {
   const figure = (field: string, title: string, digits: number, format = decimal): Column<Discrepancy>[] =>
     has(field) ? [{ title, cell: ({ values }) => values[field] !== undefined && format(values[field], digits) }] : [];
   const severalFiles = rows.some(({ file }) => file !== "" && fileName(file) !== fileName(summary.input));
-  const identity = ({ file, feature, attributes }: Discrepancy): Markup =>
-    html`${attributes.map(([name, text]) => html`<small>${name}</small>&nbsp;${text} `)}<small>(${severalFiles && `${fileName(file)}, `}feature&nbsp;${feature})</small>`;
+  const identity = ({ file, feature, attributes: [first, ...others] }: Discrepancy): Markup => {
+    const place = `${severalFiles ? `${fileName(file)}, ` : ""}feature ${feature}`;
+    if (!first) return html`${place}`;
+    const rest = others.map(([name, text]) => `${name}: ${text}`).join(" · ");
+    return html`<b>${first[1]}</b> <small>(${first[0]}; ${place})<br>${rest}</small>`;
+  };
   const verdict = ({ values }: Discrepancy): Content =>
     values.area_ok === 0 ? html`<span class="bad">outside</span>` : values.area_ok === 1 && "within";
 
@@ -162,13 +166,13 @@ function worst(summary: Summary, { worst: rows, distortion }: Digest): Content {
     ...figure(`${kind}_grid`, `Grid, ${unit}`, digits),
     ...(distortion ? [{ title: "ppm", cell: ({ ppm }: Discrepancy) => ppm !== null && signed(ppm, 2) }] : []),
     ...figure("area_sd", `σ, ${sign}`, decimals),
-    ...figure("area_diff", `Less register, ${sign}`, decimals, signed),
+    ...figure("area_diff", `Difference, ${sign}`, decimals, signed),
     ...(has("area_ok") ? [{ title: "Tolerance", cell: verdict }] : []),
   ];
   return has("area_diff")
     ? section("worst", "Largest differences from the register", [
         table(columns, rows),
-        note("“Less register” is the recomputed area less the registered one. Those outside the tolerance come first."),
+        note("The difference is the recomputed area less the registered one. Those outside the tolerance come first."),
       ])
     : section("worst", "Largest distortions", table(columns, rows));
 }

@@ -1,7 +1,8 @@
-import type { Assessment, Design } from "../design/outcome.js";
+import type { Assessment, Candidate, Design } from "../design/outcome.js";
 import type { Picture } from "../design/picture.js";
-import { figureOf } from "../design/score.js";
-import { decimal, percent, ratio, signed } from "./figures.js";
+import { FIGURE_NAMES, figureOf } from "../design/score.js";
+import { HEIGHT_UNITS } from "../transforms/height-options.js";
+import { decimal, degreesMinutes, percent, ratio, signed } from "./figures.js";
 import { histogram } from "./histogram.js";
 import { type Content, html, type Markup } from "./html.js";
 import { type Mark, map } from "./map.js";
@@ -14,6 +15,11 @@ export function designReport(design: Design, picture: Picture): string {
     headline(design),
     recommendation(design),
     pictures(design, picture),
+    section(
+      "tolerances",
+      "Tolerances",
+      html`<ul>${design.tolerances.map(({ remark }) => html`<li>${remark}</li>`)}</ul>`,
+    ),
     section("candidates", "Candidates", candidates(design)),
     section("terrain", "Terrain", terrain(design)),
     section(
@@ -29,7 +35,7 @@ function headline({ best, baseline }: Design): Markup {
   const worst = figureOf(best, "minimax");
   const list: Card[] = [
     ["Rms distortion", `${decimal(best.rms_ppm, 1)} ppm`, ratio(best.rms_ppm)],
-    ["Largest distortion", `${decimal(worst, 1)} ppm`, ratio(worst)],
+    ["Peak distortion", `${decimal(worst, 1)} ppm`, ratio(worst)],
     ...best.within.slice(0, 3).map(({ ppm, share }): Card => [`Within ±${ppm} ppm`, percent(share), ratio(ppm)]),
   ];
   if (baseline) list.push(["Rms on UTM", `${decimal(baseline.rms_ppm, 1)} ppm`, ratio(baseline.rms_ppm)]);
@@ -37,7 +43,7 @@ function headline({ best, baseline }: Design): Markup {
 }
 
 function recommendation({ best, reason, objective }: Design): Markup {
-  const measure = objective === "rms" ? "rms" : "largest distortion";
+  const measure = FIGURE_NAMES[objective];
   const rounding =
     best.rounding && ` Rounding for publication changes its ${measure} by ${signed(best.rounding.cost_ppm, 3)} ppm.`;
   return section(
@@ -47,7 +53,7 @@ function recommendation({ best, reason, objective }: Design): Markup {
   );
 }
 
-function pictures({ best, tolerances }: Design, picture: Picture): Markup {
+function pictures({ best, unit }: Design, picture: Picture): Markup {
   const palette = new Palette(best.min_ppm, best.max_ppm);
   const marks = [
     ...picture.cells.map(({ bounds, ppm }): Mark => ({ kind: "cell", paths: [bounds], ppm })),
@@ -56,18 +62,40 @@ function pictures({ best, tolerances }: Design, picture: Picture): Markup {
   const cells = picture.cells.length > 0 && " Each cell shows the mean of its points.";
   const key = note(["Blue: a length on the grid is shorter than on the ground. Orange: longer.", cells]);
   const spread = histogram(picture.histogram, palette, "distortion, ppm");
-  const verdicts = html`<ul>${tolerances.map(({ remark }) => html`<li>${remark}</li>`)}</ul>`;
   return html`<div class="pictures">${section("map", "Linear distortion, grid against ground", [map(marks, palette), key])}<div>${[
     section("histogram", "Share of the points, by weight", spread),
-    section("tolerances", "Tolerances", verdicts),
+    section("parameters", "Parameters", parameters(best, unit)),
   ]}</div></div>`;
+}
+
+function parameters({ parameters: values }: Candidate, unit: Design["unit"]): Markup {
+  const length = (metres: number): string => `${decimal(metres / HEIGHT_UNITS[unit].size)} ${unit}`;
+  const north = (degrees: number): string => degreesMinutes(degrees, "NS");
+  const east = (degrees: number): string => degreesMinutes(degrees, "EW");
+  const rows: [key: string, term: string, format: (value: number) => string][] = [
+    ["lat_0", "Latitude of origin", north],
+    ["lon_0", "Longitude of origin", east],
+    ["lonc", "Longitude of origin", east],
+    ["lat_1", "Standard parallel", north],
+    ["alpha", "Azimuth, and skew", degreesMinutes],
+    ["lat_p", "Latitude of pole", north],
+    ["lon_p", "Longitude of pole", east],
+    ["z_k", "Radius of circle", degreesMinutes],
+    ["lat_ts", "Sphere true at", north],
+    ["c", "C", String],
+    ["h_0", "Height of surface", (metres) => `${decimal(metres)} m`],
+    ["k_0", "Scale", String],
+    ["x_0", "False easting", length],
+    ["y_0", "False northing", length],
+  ];
+  return facts(rows.map(([key, term, format]) => [term, key in values && format(values[key])]));
 }
 
 function candidates({ best, candidates: fitted, evaluated, baseline, objective }: Design): Content {
   const existing = [...evaluated, ...(baseline ? [baseline] : [])];
   const kindOf = (row: Assessment): string => {
     if (existing.includes(row)) return row === baseline ? "baseline" : "existing";
-    return fitted.find((each) => each === row)?.standard ? row.method : `${row.method}, groundgrid only`;
+    return fitted.find((each) => each === row)?.standard ? row.method : `${row.method} †`;
   };
   const columns: Column<Assessment>[] = [
     { title: "Grid", text: true, cell: (row) => html`${row.name} <small>${kindOf(row)}</small>` },
@@ -75,18 +103,19 @@ function candidates({ best, candidates: fitted, evaluated, baseline, objective }
     { title: "Mean", cell: (row) => signed(row.mean_ppm, 2) },
     { title: "Least", cell: (row) => signed(row.min_ppm, 2) },
     { title: "Greatest", cell: (row) => signed(row.max_ppm, 2) },
-    { title: "Rms as 1:N", cell: (row) => ratio(row.rms_ppm) },
-    { title: "Worst as 1:N", cell: (row) => ratio(figureOf(row, "minimax")) },
+    { title: "Rms,\u00a01:N", cell: (row) => ratio(row.rms_ppm) },
+    { title: "Worst,\u00a01:N", cell: (row) => ratio(figureOf(row, "minimax")) },
     ...best.within.map(
       ({ ppm }, index): Column<Assessment> => ({ title: `±${ppm}`, cell: (row) => percent(row.within[index].share) }),
     ),
   ];
   const classOf = (row: Assessment): string =>
     row.crs === best.crs ? "chosen" : existing.includes(row) ? "aside" : "";
-  const aim = objective === "rms" ? "weighted least squares" : "the least largest distortion";
+  const own = fitted.some(({ standard }) => !standard) ? " † Only groundgrid knows this method." : "";
+  const aim = objective === "rms" ? "weighted least squares" : "minimax";
   return [
     table(columns, [...fitted, ...existing], classOf),
-    note(`In ppm, over every point, with the parameters as printed. Each method is fitted by ${aim}.`),
+    note(`In ppm, over every point, with the parameters as printed. Each method is fitted by ${aim}.${own}`),
   ];
 }
 

@@ -41,3 +41,12 @@ export function decimalsOf(step: number): number {
 export function pixels(value: number): number {
   return Math.round(value * 10) / 10;
 }
+
+/** An angle as it is published, to a thousandth of a second. `sides` are the letters for plus and minus, such as "NS". */
+export function degreesMinutes(degrees: number, sides?: string): string {
+  const thousandths = Math.round(Math.abs(degrees) * 3_600_000);
+  const [whole, minutes] = [Math.floor(thousandths / 3_600_000), Math.floor(thousandths / 60_000) % 60];
+  const seconds = (thousandths % 60_000) / 1000;
+  const text = `${whole}°${String(minutes).padStart(2, "0")}′${seconds > 0 ? `${seconds.toFixed(3).padStart(6, "0")}″` : ""}`;
+  return sides ? `${text} ${sides[degrees < 0 ? 1 : 0]}` : `${degrees < 0 ? "−" : ""}${text}`;
+}

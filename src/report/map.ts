@@ -1,8 +1,9 @@
 import type { Extent } from "../core/crs.js";
 import { RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
+import { METRES_PER_DEGREE } from "../design/cover.js";
 import { decimal, decimalsOf, niceAbove, pixels } from "./figures.js";
 import { html, type Markup } from "./html.js";
-import { NO_VALUE, type Palette } from "./palette.js";
+import { isDark, NO_VALUE, type Palette } from "./palette.js";
 
 /** Something to draw. Each path is pairs of longitude and latitude, and a cell's is its two opposite corners. */
 export interface Mark {
@@ -23,7 +24,13 @@ export interface Pin {
 const WIDTH = 590;
 const [LEAST_HEIGHT, MOST_HEIGHT] = [260, 500];
 const MARGIN = 30;
-const METRES_PER_DEGREE = 111_195;
+/** Clockwise from above. */
+const PIN_SIDES = [
+  [0, -14],
+  [14, 0],
+  [0, 14],
+  [-14, 0],
+];
 /** About 20 m: what a map of one point shows. */
 const LEAST_DEGREES = 2e-4;
 
@@ -72,7 +79,7 @@ export function map(marks: readonly Mark[], palette: Palette | null, pins: reado
   return html`<svg class="map" viewBox="0 0 ${WIDTH} ${view.height}" role="img" aria-label="Map, with north up" stroke-linejoin="round" stroke-linecap="round">
 <rect x=".5" y=".5" width="${WIDTH - 1}" height="${view.height - 1}" fill="#fff" stroke="#d9dee4"/>${graticule(view)}
 ${layers}${flagged.length > 0 && html`<path class="flagged" d="${flagged}" fill="none" stroke="#111" stroke-width="1.6"/>`}
-${scaleBar(view)}${pins.map((each) => pin(each, view)).reverse()}</svg>${palette?.legend(WIDTH)}`;
+${scaleBar(view)}${pinned(pins, view).reverse()}</svg>${palette?.legend(WIDTH)}`;
 }
 
 /** The bounds of the marks, taken across the antimeridian where that is the shorter way. */
@@ -108,7 +115,7 @@ function paint(kind: Mark["kind"], colour: string, traces: string[]): Markup {
     return html`<path class="cell" d="${traces}" fill="${colour}" stroke="${colour}" stroke-width=".6"/>\n`;
   // Each area has its own element, or two that overlap would cancel out as a hole does.
   if (kind === "area")
-    return html`<g class="area" fill="${colour}" fill-rule="evenodd" stroke="#44515e" stroke-width=".4">${traces.map((each) => html`<path d="${each}"/>`)}</g>\n`;
+    return html`<g class="area" fill="${colour}" fill-rule="evenodd" stroke="${isDark(colour) ? "#dfe7ee" : "#66737f"}" stroke-width=".4">${traces.map((each) => html`<path d="${each}"/>`)}</g>\n`;
   const width = kind === "line" ? 2.4 : 7;
   return html`<g class="${kind}" fill="none"><path d="${traces}" stroke="#44515e" stroke-width="${width + 1}"/><path d="${traces}" stroke="${colour}" stroke-width="${width}"/></g>\n`;
 }
@@ -142,6 +149,15 @@ function scaleBar(view: View): Markup {
   return html`<path d="M${MARGIN} ${view.height - 16}v5h${length}v-5" fill="none" stroke="#1c2733"/><text x="${pixels(MARGIN + length + 6)}" y="${view.height - 10}" font-size="11">${label}</text>`;
 }
 
-function pin({ lon, lat, label }: Pin, view: View): Markup {
-  return html`<g class="pin" transform="translate(${view.x(lon)} ${view.y(lat)})"><path d="M0 0-5-9H5z" fill="#1c2733"/><circle cy="-14" r="8" fill="#1c2733" stroke="#fff" stroke-width=".7"/><text y="-10.5" text-anchor="middle" font-size="10" font-weight="600" fill="#fff">${label}</text></g>`;
+/** Each label stands above its place, or to another side where an earlier one is in the way. */
+function pinned(pins: readonly Pin[], view: View): Markup[] {
+  const taken: number[][] = [];
+  return pins.map(({ lon, lat, label }) => {
+    const [x, y] = [view.x(lon), view.y(lat)];
+    const isFree = ([dx, dy]: number[]): boolean => taken.every(([u, v]) => Math.hypot(x + dx - u, y + dy - v) >= 17);
+    const side = Math.max(0, PIN_SIDES.findIndex(isFree));
+    const [dx, dy] = PIN_SIDES[side];
+    taken.push([x + dx, y + dy]);
+    return html`<g class="pin" transform="translate(${x} ${y})"><path d="M0 0-5-9H5z" transform="rotate(${90 * side})" fill="#1c2733"/><circle cx="${dx}" cy="${dy}" r="8" fill="#1c2733" stroke="#fff" stroke-width=".7"/><text x="${dx}" y="${dy + 3.5}" text-anchor="middle" font-size="10" font-weight="600" fill="#fff">${label}</text></g>`;
+  });
 }

@@ -8,7 +8,7 @@ const STYLE = html`
 body { margin: 0 auto; padding: 32px 32px 24px; max-width: 1040px; color: var(--ink); background: #fff;
   font: 14px/1.45 system-ui, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif; font-variant-numeric: tabular-nums; }
 header { border-bottom: 2px solid var(--accent); padding-bottom: 12px; }
-header p, .note, footer, dt, .card span, .card small { color: var(--soft); }
+header p, .note, footer, dt, .card > span, .card > small { color: var(--soft); }
 header p { margin: 2px 0 0; font-size: 15px; }
 h1 { margin: 0; font-size: 26px; letter-spacing: -0.01em; }
 h2 { margin: 26px 0 8px; font-size: 16px; color: var(--accent); break-after: avoid; }
@@ -29,7 +29,7 @@ td { white-space: nowrap; }
 th { color: var(--soft); font-size: 12.5px; font-weight: 600; vertical-align: bottom; border-bottom-color: var(--soft); }
 .wrap { text-align: left; white-space: normal; }
 th.wrap { overflow-wrap: normal; }
-td small { color: var(--soft); font-size: 12px; }
+td small { color: var(--soft); font-size: 12px; font-weight: 400; }
 .chosen td { background: #e8f1f8; font-weight: 600; }
 .aside td { color: var(--soft); }
 .bad { color: var(--bad); font-weight: 600; }

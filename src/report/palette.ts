@@ -6,7 +6,7 @@ const SHORT = ["#e3eef5", "#a9cde2", "#5fa0cc", "#2b6ca8", "#173f73"];
 const LONG = ["#fdeedb", "#f8c690", "#ec9352", "#cb5a2a", "#8c2d16"];
 export const NO_VALUE = "#c9ced4";
 
-const MOST_CLASSES = 9;
+const MOST_CLASSES = 12;
 const LEAST_STEP = 0.05;
 
 /** Classes of distortion with round limits: blue where the grid is too small, and orange where it is too large. */
@@ -42,7 +42,7 @@ export class Palette {
     const labels = Array.from({ length: count + 1 }, (_, index) =>
       signed((this.first + index) * this.step, decimalsOf(this.step)),
     );
-    const every = Math.ceil((7.5 * (Math.max(...labels.map((label) => label.length)) + 1) * count) / width);
+    const every = Math.ceil((8 * (Math.max(...labels.map((label) => label.length)) + 1) * count) / width);
     return labels
       .map((label, index) => ({ label, along: index / count }))
       .filter((_, index) => (this.first + index) % every === 0);
@@ -73,4 +73,9 @@ function blend(ramp: readonly string[], depth: number): string {
     return Math.round(from + (to - from) * (place - index));
   });
   return `#${channels.map((channel) => channel.toString(16).padStart(2, "0")).join("")}`;
+}
+
+/** Whether a line on this colour needs to be light. Green is most of what the eye sees. */
+export function isDark(colour: string): boolean {
+  return Number.parseInt(colour.slice(3, 5), 16) < 170;
 }

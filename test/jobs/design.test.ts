@@ -160,6 +160,12 @@ describe("the points of a design", () => {
     expect((await pointsOf(spots, { weight: { zones, weight: 5 } })).map((row) => row[3])).toEqual([1, 5, 5, 5]);
   });
 
+  it("do without a sliver of land past the DEM's edge, with a warning", async () => {
+    const file = layerFile([["Polygon", [box(-106, 38.8, -105.9, 39.056)]]]);
+    const { warnings } = await designGrid(file, { ...quick, height: { dem: join(COUNTY, "dem.tif") }, spacing: 500 });
+    expect(warnings).toMatchObject([{ code: "DEM_GAPS", message: expect.stringMatching(/at 1\.8% of the points/) }]);
+  });
+
   it("have orthometric heights raised by the geoid", async () => {
     // EGM96 is 17.16 m above the ellipsoid at 0°, 0°.
     const [[, , height]] = await pointsOf(spotFile([[0, 0, 100]]), { heightType: "orthometric" });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { conversionReport } from "../../src/report/conversion.js";
-import { decimal, percent, ratio, signed } from "../../src/report/figures.js";
+import { decimal, degreesMinutes, percent, ratio, signed } from "../../src/report/figures.js";
 import { html } from "../../src/report/html.js";
 import { extentOf } from "../../src/report/map.js";
 import { Palette } from "../../src/report/palette.js";
@@ -40,7 +40,7 @@ describe("a conversion's report", () => {
       "On the ground 1,000,000.00 On the ellipsoid 999,700.00 −300.00 On the grid 999,000.00 −1,000.00",
     );
     expect(text).toContain("ED50 to ETRS89 (12), EPSG:15932, accurate to 0.2 m");
-    expect(text).toMatch(/ 1 ref R2 \(feature 3\) .*? −12.50 outside 2 /);
+    expect(text).toMatch(/ 1 R2 \(ref; feature 3\) .*? −12.50 outside 2 /);
     expect(text).toContain("No registered area. (1,200 times: features 4, 9, …)");
     expect(text).not.toContain("office");
   });
@@ -72,12 +72,17 @@ describe("the parts of a page", () => {
       "99.9%",
       "0.1%",
     ]);
+    expect([
+      degreesMinutes(-105 - 1 / 3, "EW"),
+      degreesMinutes(-8.0999999999),
+      degreesMinutes(43.462546645, "NS"),
+    ]).toEqual(["105°20′ W", "−8°06′", "43°27′45.168″ N"]);
     // Vonderohe (2020), Table 1.
     expect([ratio(30), ratio(-75)]).toEqual(["1:33,333", "1:13,333"]);
   });
 
   it("colour short and long differently, with zero as a limit", () => {
-    const palette = new Palette(-46, 12);
+    const palette = new Palette(-49, 12);
     expect(palette.limits(500).map(({ label }) => label)).toEqual([
       "−50",
       "−40",
