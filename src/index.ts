@@ -26,6 +26,10 @@ export { applyHelmert, type Helmert } from "./geodesy/helmert.js";
 export { type Loxodrome, loxodromeBetween, loxodromeFrom } from "./geodesy/loxodrome.js";
 export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surface.js";
 export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust.js";
+export { convertBatch } from "./jobs/batch/batch.js";
+export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
+export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
+export { runWorker, type WorkerEvent, type WorkerOptions } from "./jobs/batch/worker.js";
 export { convert } from "./jobs/convert.js";
 export { type DesignOptions, designGrid } from "./jobs/design.js";
 export { type LayerInfo, layerInfo } from "./jobs/info.js";
@@ -130,7 +134,3 @@ export {
   writeLayer,
   writeShapefile,
 } from "./transforms/streams/write.js";
-export { convertBatch } from "./jobs/batch/batch.js";
-export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
-export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
-export { runWorker, type WorkerEvent, type WorkerOptions } from "./jobs/batch/worker.js";
