@@ -1,0 +1,60 @@
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { describe, expect, test } from "vitest";
+import { lacks } from "../support/oracles.js";
+import { ROOT, scratch } from "../support/run.js";
+
+// Without npm's own variables, which would tie the inner npm to this project.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix|command)/i.test(name)),
+);
+const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+function packed(folder) {
+  run(ROOT, "npm", "pack", "--ignore-scripts", "--pack-destination", folder);
+  return join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith(".tgz")),
+  );
+}
+
+// A git install takes what is committed, not the working tree.
+describe.skipIf(lacks("git", "npm")).each([
+  ["npm pack", packed],
+  ["a git URL", () => `git+${pathToFileURL(ROOT)}#${run(ROOT, "git", "rev-parse", "HEAD").trim()}`],
+])("installed from %s", (_, source) => {
+  test("the command, the README's example, a user's generator and the types all work", { timeout: 600_000 }, () => {
+    const folder = join(scratch(), "user");
+    mkdirSync(folder);
+    writeFileSync(join(folder, "package.json"), '{ "type": "module", "private": true }');
+    run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source(folder));
+    cpSync(join(ROOT, "samples"), join(folder, "samples"), { recursive: true });
+    const example = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, "README.md"), "utf8"))[1];
+    for (const name of ["example.mjs", "typed.ts"]) writeFileSync(join(folder, name), example);
+
+    expect(run(folder, "node", "example.mjs")).toContain("area_gnd");
+    run(folder, "node", "samples/streams.mjs");
+    expect(
+      JSON.parse(readFileSync(join(folder, "out/parcels-chs.geojson"), "utf8")).features[0].properties.hectares,
+    ).toBeGreaterThan(0);
+    expect(JSON.parse(run(folder, "node_modules/.bin/groundgrid", "info", "parcels-utm.shp", "--json"))).toMatchObject({
+      features: 100,
+      crs: { id: "EPSG:25830" },
+    });
+    const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
+    run(
+      folder,
+      join(ROOT, "node_modules/.bin/tsc"),
+      "--noEmit",
+      "--strict",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2023",
+      ...types,
+      "typed.ts",
+    );
+  });
+});
