@@ -2,7 +2,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { CHUNK_BYTES } from "../buffers.js";
 import type { OpenOptions } from "../format.js";
 import type { RandomAccess } from "../random-access.js";
-import { findCharset, iconv, requireCharset, UTF8, WINDOWS_1252 } from "../text/charsets.js";
+import { decodeBytes, findCharset, requireCharset, UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import type { DbfHeader } from "./dbf-header.js";
 
 /** Each code page, with the language driver bytes that name it. 87 is left out: it means "whatever this machine uses". */
@@ -37,7 +37,7 @@ const LANGUAGES: Readonly<Record<string, readonly number[]>> = {
 
 /** Names that other programs know, for the code pages that go by many, such as "korean" and "x-sjis". */
 const PORTABLE = [
-  ..."cp932 cp936 cp949 cp950 gbk big5 euc-kr euc-jp koi8-r koi8-u tis-620 macintosh".split(" "),
+  ..."cp874 cp932 cp936 cp949 cp950 gbk gb18030 big5 euc-kr euc-jp koi8-r koi8-u tis-620 macintosh".split(" "),
   ...[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 13, 14, 15, 16].map((part) => `iso-8859-${part}`),
 ];
 
@@ -72,9 +72,15 @@ export async function dbfCharset(
 /** The text of the `.cpg`, spelled as both GDAL and ArcGIS read it. */
 export function cpgText(charset: string): string {
   const isPlain = /^(utf-8|(windows-|cp|iso-8859-)\d+)$/.test(charset) || PORTABLE.includes(charset);
-  const isAlias = (name: string): boolean => iconv().getCodec(name) === iconv().getCodec(charset);
-  const name = isPlain ? charset : (PORTABLE.find(isAlias) ?? charset);
+  const own = isPlain ? undefined : fingerprint(charset);
+  const name = (own && PORTABLE.find((other) => fingerprint(other) === own)) ?? charset;
   return /^(?:windows-(?=125)|cp(?=\d{3}$))(\d+)$/.exec(name)?.[1] ?? name.toUpperCase();
+}
+
+/** What a code page makes of every pair of bytes that starts with a high one, and of a four-byte character. */
+function fingerprint(charset: string): string {
+  const pairs = Array.from({ length: 2 ** 15 }, (_, i) => [128 + (i >> 8), i & 255, 0x20]);
+  return decodeBytes(Buffer.from([0x81, 0x30, 0x81, 0x30, ...pairs.flat()]), charset);
 }
 
 /** How many bytes at the end start a UTF-8 character that the field was too narrow to finish. */

@@ -1,4 +1,5 @@
 import { join, posix } from "node:path";
+import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
 import yauzl, { type Entry, type Options, type ZipFile } from "yauzl";
@@ -40,8 +41,7 @@ export async function unzipLayer(
         throw limitError("expansion", limits, `${fileName} would expand ${Math.round(expansion)} times`, label);
       }
       if (entry.isEncrypted()) throw new Error(`${fileName} is locked with a password`);
-      const pieces = await promisify<Entry, AsyncIterable<Buffer>>(zip.openReadStream.bind(zip))(entry);
-      await keep(checked(pieces, entry, signal), join(folder, `layer${ending}`));
+      await keep(checked(zip, entry, signal), join(folder, `layer${ending}`));
     }
     return [join(folder, `layer${extension}`), main.fileName];
   } catch (caught) {
@@ -102,7 +102,10 @@ function chooseLayer(entries: readonly Entry[], wanted: string | undefined, file
 }
 
 /** yauzl checks sizes, and leaves the checksum to its caller. */
-async function* checked(pieces: AsyncIterable<Buffer>, entry: Entry, signal?: AbortSignal): AsyncGenerator<Buffer> {
+async function* checked(zip: ZipFile, entry: Entry, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  // Opened only as it is read, so that an early error has a listener.
+  const pieces = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
+  pieces.on("error", () => {});
   let sum = 0;
   for await (const piece of pieces) {
     throwIfAborted(signal);

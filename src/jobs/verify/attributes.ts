@@ -53,7 +53,7 @@ export function compareAttributes(input: Item, output: Item, rules: AttributeRul
 }
 
 function isSame(a: Value, b: Value): boolean {
-  if (a instanceof NumberText) return b instanceof NumberText && (a.text === b.text || exact(a) === exact(b));
+  if (a instanceof NumberText) return b instanceof NumberText && isSameNumber(a.text, b.text);
   if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, i) => isSame(item, b[i]));
   if (!(a instanceof Map)) return a === b;
   return (
@@ -63,8 +63,15 @@ function isSame(a: Value, b: Value): boolean {
   );
 }
 
+/** As doubles, so that a DBF's 77.900000000000006 is 77.9. Past 2⁵³ a number may be a key, and every digit counts. */
+function isSameNumber(a: string, b: string): boolean {
+  const value = Number(a);
+  if (a === b || value !== Number(b)) return a === b;
+  return Math.abs(value) < 2 ** 53 || exact(a) === exact(b);
+}
+
 /** One spelling for each number, with every digit kept. */
-function exact({ text }: NumberText): string {
+function exact(text: string): string {
   const [mantissa, exponent = 0] = text.toLowerCase().split("e");
   const [whole, fraction = ""] = mantissa.replace(/^[+-]/, "").split(".");
   const digits = (whole + fraction).replace(/^0+/, "");

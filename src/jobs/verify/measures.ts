@@ -52,9 +52,12 @@ export class MeasureCheck {
   /** `all` is every value of the feature, and `rounding` how far its vertices are from those that were measured. */
   check(added: Members, all: Members, paths: readonly Path[], rounding: number, found: Findings): void {
     const size = this.sizeOf(paths);
-    const expected = this.expected(size, numberIn(all.get("h_mean")), added.has("area_gnd"), rounding);
+    const expected = this.expected(size, numberIn(all.get("h_mean")), rounding);
     // A ground area that is the same as the input's may be of this run, or of an earlier one.
-    if (all.has("area_gnd") && !added.has("area_gnd")) expected.area_ppm = undefined;
+    const bases = added.has("area_gnd") ? ["area_gnd"] : all.has("area_gnd") ? ["area_gnd", "area_ell"] : ["area_ell"];
+    const ratios = bases.flatMap((base) => ratioTo(expected[base], size.gridArea));
+    const miss = ([ppm]: Expected): number => Math.abs(Number(ppm) - (numberIn(added.get("area_ppm")) ?? 0));
+    if (expected.area_grid) [expected.area_ppm] = ratios.sort((a, b) => miss(a) - miss(b));
     for (const [name, written] of added) {
       const [value, tolerance] = expected[name] ?? [];
       if (value === undefined || tolerance === undefined) {
@@ -78,12 +81,7 @@ export class MeasureCheck {
     }
   }
 
-  private expected(
-    size: Size,
-    height: number | undefined,
-    hasGround: boolean,
-    rounding: number,
-  ): Record<string, Expected | undefined> {
+  private expected(size: Size, height: number | undefined, rounding: number): Record<string, Expected | undefined> {
     const { projection, ellipsoid } = this.ruler.system;
     const area = (value: number, more = 0): Expected => [
       size.rings > 0 ? Math.max(value, 0) : null,
@@ -104,10 +102,6 @@ export class MeasureCheck {
       fields.area_gnd = area(size.area * (1 + (h * w2) / (nu * (1 - e2))) * (1 + h / nu), size.area * spread);
     }
     if (!projection) return fields;
-    const [base, slack] = (hasGround ? fields.area_gnd : fields.area_ell) ?? [];
-    // The ratio means nothing for a sliver, and is written to three decimals.
-    if (base && slack && base > 10 * slack)
-      fields.area_ppm = [1e6 * (size.gridArea / base - 1), 0.001 + (2e6 * slack * size.gridArea) / base ** 2];
     return { ...fields, area_grid: area(size.gridArea), len_grid: length(size.gridLength) };
   }
 
@@ -145,6 +139,13 @@ export class MeasureCheck {
     }
     return size;
   }
+}
+
+/** The grid's excess in ppm, which is written to three decimals, and means nothing for a sliver. */
+function ratioTo(area: Expected | undefined, gridArea: number): Expected[] {
+  const [base, slack = 0] = area ?? [];
+  if (!base || base < 10 * slack) return [];
+  return [[1e6 * (gridArea / base - 1), 0.001 + (2e6 * slack * gridArea) / base ** 2]];
 }
 
 /** The area, as a fan of triangles from the first vertex, and the length. */

@@ -154,7 +154,7 @@ function describeLimits(input: Side, output: Side, { journey, measures }: Rules,
   }
   if (counts.has("features")) notes.add("If the run skipped features, pass its --rejects file.");
   if (measures.passedOver.size > 0) {
-    unchecked.add(`${[...measures.passedOver].join(", ")}: they cannot be recomputed from the two layers alone.`);
+    unchecked.add(`Fields that the two layers alone do not determine: ${[...measures.passedOver].join(", ")}.`);
   }
   if (journey.moves) unchecked.add("The projection's formulas: the way back is groundgrid's own inverse.");
   if (!isStandard(output.reader.layer.crs)) unchecked.add("The standard grid that other software is told of.");

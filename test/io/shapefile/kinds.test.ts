@@ -45,7 +45,7 @@ describe("tables as other programs write them", () => {
   it.each([
     ["ks_c_5601-1987", "949"],
     ["shiftjis", "932"],
-    ["chinese", "936"],
+    ["chinese", "GB18030"],
     ["macroman", "MACINTOSH"],
     ["x-gbk", "GBK"],
     ["euc-kr", "EUC-KR"],
