@@ -27,8 +27,8 @@ interface Size {
   reach: number;
 }
 
-/** A recomputed value, null where the feature has none, and how far the written one may be from it. */
-type Expected = [value: number | null, tolerance: number];
+/** A recomputed value or null, how far the written one may be from it, and how much of that is the recomputation's. */
+type Expected = [value: number | null, tolerance: number, doubt?: number];
 
 /** Checks the fields that a run added. */
 export class MeasureCheck {
@@ -59,7 +59,7 @@ export class MeasureCheck {
     const miss = ([ppm]: Expected): number => Math.abs(Number(ppm) - (numberIn(added.get("area_ppm")) ?? 0));
     if (expected.area_grid) [expected.area_ppm] = ratios.sort((a, b) => miss(a) - miss(b));
     for (const [name, written] of added) {
-      const [value, tolerance] = expected[name] ?? [];
+      const [value, tolerance, doubt = 0] = expected[name] ?? [];
       if (value === undefined || tolerance === undefined) {
         if (written !== null) this.passedOver.add(name);
         continue;
@@ -73,7 +73,7 @@ export class MeasureCheck {
       }
       const unit = isArea ? AREA_UNITS[this.unit] : 1;
       const difference = Math.abs(number * unit - (value ?? Number.NaN));
-      if (value !== null && name !== "area_ppm") found.measure(check, difference);
+      if (value !== null && name !== "area_ppm") found.measure(check, difference - doubt);
       if (value === null ? written === null : difference <= tolerance) continue;
       const recomputed = value === null ? "none" : Number((value / unit).toFixed(unit > 1 ? 8 : 4));
       const allowed = value === null ? "" : `, give or take ${figure(tolerance / unit)}`;
@@ -83,9 +83,10 @@ export class MeasureCheck {
 
   private expected(size: Size, height: number | undefined, rounding: number): Record<string, Expected | undefined> {
     const { projection, ellipsoid } = this.ruler.system;
-    const area = (value: number, more = 0): Expected => [
+    const area = (value: number, doubt = 0): Expected => [
       size.rings > 0 ? Math.max(value, 0) : null,
-      AREA_TOLERANCE.ring * size.rings + AREA_TOLERANCE.share * Math.abs(value) + rounding * size.length + more,
+      AREA_TOLERANCE.ring * size.rings + AREA_TOLERANCE.share * Math.abs(value) + rounding * size.length + doubt,
+      doubt,
     ];
     const length = (value: number): Expected => [
       size.paths > 0 ? value : null,
