@@ -1,5 +1,7 @@
 import { growBuffer, takeBuffer, viewOf } from "./buffers.js";
+import { BACKSLASH, QUOTE } from "./json/scan.js";
 
+const SHORT_TEXT = 32;
 const EMPTY = Buffer.alloc(0);
 
 /** A growing buffer. Hot loops call `reserve`, write through `bytes` or `view`, and then set `length`. */
@@ -24,7 +26,28 @@ export class ByteWriter {
   /** Appends text as UTF-8. */
   text(text: string): void {
     this.reserve(3 * text.length);
-    this.length += this.bytes.write(text, this.length);
+    const { bytes, length } = this;
+    // A short run of ASCII, such as a number, is quicker by hand.
+    let i = 0;
+    if (text.length <= SHORT_TEXT)
+      for (; i < text.length && text.charCodeAt(i) < 0x80; i++) bytes[length + i] = text.charCodeAt(i);
+    this.length += i === text.length ? i : bytes.write(text, length);
+  }
+
+  /** Appends text as a JSON string. Plain ASCII, which most is, needs no call into the runtime. */
+  jsonString(text: string): void {
+    this.reserve(text.length + 2);
+    const { bytes, length } = this;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
+        this.text(JSON.stringify(text));
+        return;
+      }
+      bytes[length + 1 + i] = code;
+    }
+    bytes[length] = bytes[length + 1 + text.length] = QUOTE;
+    this.length += text.length + 2;
   }
 
   append(source: Uint8Array): void {

@@ -5,6 +5,10 @@ import { parseValue } from "../json/general.js";
 import { readNumber } from "../json/read-number.js";
 import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "../json/scan.js";
 import { toPlain } from "../json/stringify.js";
+import { shortText } from "../text/values.js";
+
+const LETTER_N = 0x6e;
+const LETTER_T = 0x74;
 
 /** A feature's attributes, fully read. */
 export interface Row {
@@ -47,6 +51,7 @@ export class JsonAttributes extends RowAttributes {
   hasProperties = new Uint8Array(0);
   private index: Uint32Array = new Uint32Array(0);
   private readonly keys = new Map<string, Buffer>();
+  private readonly lastKeys: { name: string; bytes: Buffer }[] = [];
   private readonly number = new Float64Array(1);
 
   constructor(private readonly limits: Limits) {
@@ -120,9 +125,22 @@ export class JsonAttributes extends RowAttributes {
     for (let at = this.firstEntry[feature]; at < this.firstEntry[feature + 1]; at += ENTRY.size) {
       if (this.entries[at + ENTRY.isMember] !== isMember) continue;
       members ??= new Map();
-      members.set(this.keyAt(at), this.valueAt(at));
+      members.set(this.recurringKey(at, (at - this.firstEntry[feature]) / ENTRY.size), this.valueAt(at));
     }
     return members;
+  }
+
+  /** Features mostly have the same keys in the same order, and comparing bytes is quicker than making a string. */
+  private recurringKey(entry: number, position: number): string {
+    const start = this.entries[entry];
+    const known = this.lastKeys[position];
+    if (known && matches(this.bytes, start, known.bytes)) return known.name;
+    const name = this.keyAt(entry);
+    this.lastKeys[position] = {
+      name,
+      bytes: Buffer.from(this.bytes.subarray(start, this.entries[entry + ENTRY.keyEnd])),
+    };
+    return name;
   }
 
   private valueAt(entry: number): Value {
@@ -130,8 +148,9 @@ export class JsonAttributes extends RowAttributes {
     const end = this.entries[entry + ENTRY.valueEnd];
     const first = this.bytes[start];
     if (first === QUOTE) return stringAt(this.bytes, start, end);
-    const text = this.bytes.toString("utf8", start, end);
-    if (first === OPEN_BRACE || first === OPEN_BRACKET) return parseValue(text, this.limits);
-    return first <= 0x39 ? new NumberText(text) : text === "null" ? null : text === "true";
+    if (first === OPEN_BRACE || first === OPEN_BRACKET)
+      return parseValue(this.bytes.toString("utf8", start, end), this.limits);
+    if (first <= 0x39) return new NumberText(shortText(this.bytes, start, end));
+    return first === LETTER_N ? null : first === LETTER_T;
   }
 }

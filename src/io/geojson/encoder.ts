@@ -1,10 +1,10 @@
-import type { Members } from "../../core/attributes.js";
+import type { Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Field, Layer } from "../../core/layer.js";
 import { ByteWriter } from "../byte-writer.js";
 import type { Encoded, Encoder } from "../format.js";
 import { CLOSE_BRACE, COLON, COMMA, matches, OPEN_BRACE, OPEN_BRACKET } from "../json/scan.js";
-import { stringifyMember } from "../json/stringify.js";
+import { stringifyValue } from "../json/stringify.js";
 import { warnOfReplacement } from "../replaced-fields.js";
 import { NUMBER_BYTES, writeRounded } from "../text/decimal.js";
 import { ENTRY, JsonAttributes } from "./attributes.js";
@@ -70,7 +70,7 @@ class FeatureWriter {
       const raw = attributes instanceof JsonAttributes && !attributes.rows[feature] ? attributes : undefined;
       this.opening.writeTo(out);
       if (raw) this.copyEntries(batch, raw, feature, 1);
-      else this.writeMembers(attributes.members(feature));
+      else for (const [name, value] of attributes.members(feature) ?? []) this.writeMember(name, value);
 
       // Every property is written with a comma before it, and then the first comma becomes the brace.
       PROPERTIES.writeTo(out);
@@ -126,17 +126,20 @@ class FeatureWriter {
 
   private writeProperties(batch: Batch, feature: number): boolean {
     const properties = batch.attributes.properties(feature);
-    let text = "";
     for (const [name, value] of properties ?? []) {
       if (this.added.some((field) => field.name === name)) warnOfReplacement(batch, feature, name);
-      else text += `,${stringifyMember(name, value)}`;
+      else this.writeMember(name, value);
     }
-    this.out.text(text);
     return properties !== null;
   }
 
-  private writeMembers(members: Members | undefined): void {
-    for (const [name, value] of members ?? []) this.out.text(`,${stringifyMember(name, value)}`);
+  private writeMember(name: string, value: Value): void {
+    const { out } = this;
+    out.byte(COMMA);
+    out.jsonString(name);
+    out.byte(COLON);
+    if (typeof value === "string") out.jsonString(value);
+    else out.text(stringifyValue(value));
   }
 
   private writeAdded(columns: readonly (Float64Array | undefined)[], feature: number): void {

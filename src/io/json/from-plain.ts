@@ -30,8 +30,7 @@ export function fromPlain(plain: unknown, original?: Value, depth = 0): Value {
 /** The named properties of an object, as {@link fromPlain} gives them. */
 export function membersFromPlain(plain: object, names: string[], original?: Members, depth = 0): Members {
   const members: Members = new Map();
-  const present = original && new Set(names);
-  for (const name of present ? [...original.keys()].filter((key) => present.delete(key)).concat([...present]) : names) {
+  for (const name of inOriginalOrder(names, original)) {
     const value = (plain as Record<string, unknown>)[name];
     if (value === undefined || typeof value === "function") continue;
     try {
@@ -41,4 +40,11 @@ export function membersFromPlain(plain: object, names: string[], original?: Memb
     }
   }
   return members;
+}
+
+/** An object puts keys such as "2020" first. This puts the names back as they were read, with new ones after them. */
+export function inOriginalOrder(names: string[], original: Members | undefined): string[] {
+  if (!original || !(names[0]?.charCodeAt(0) <= 0x39)) return names;
+  const present = new Set(names);
+  return [...original.keys()].filter((name) => present.delete(name)).concat([...present]);
 }

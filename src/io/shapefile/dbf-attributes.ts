@@ -3,9 +3,10 @@ import { type Attributes, type Members, NumberText, type Value } from "../../cor
 import type { Batch } from "../../core/batch.js";
 import { viewOf } from "../buffers.js";
 import { readNumber } from "../json/read-number.js";
+import { skipNumber } from "../json/scan.js";
 import { toPlain } from "../json/stringify.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../text/charsets.js";
-import { isCalendarDate } from "../text/values.js";
+import { isCalendarDate, shortText } from "../text/values.js";
 import { cutCharacterBytes } from "./dbf-charset.js";
 import { BINARY_BYTES, type DbfField } from "./dbf-header.js";
 
@@ -13,6 +14,8 @@ import { BINARY_BYTES, type DbfField } from "./dbf-header.js";
 export const INDEX_SIZE = 3;
 
 const SPACE = 0x20;
+const POINT = 0x2e;
+const ZERO = 0x30;
 const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
 /** Stars for a value that did not fit, and how C libraries print NaN. */
 const NO_NUMBER = /^(?:[*.?-]+|[+-]?(?:nan(?:\(ind\))?|1\.#(?:QNAN|IND)0*))$/i;
@@ -80,13 +83,13 @@ export class DbfAttributes implements Attributes {
       let stop = start;
       for (; stop < end && bytes[stop] !== 0; stop++) bits |= bytes[stop];
       if (stop === start) return null;
-      return bits < 0x80
-        ? bytes.toString("latin1", start, stop)
-        : this.decode(feature, field, bytes.subarray(start, stop));
+      return bits < 0x80 ? shortText(bytes, start, stop) : this.decode(feature, field, bytes.subarray(start, stop));
     }
 
     while (start < end && (bytes[start] === SPACE || bytes[start] === 0)) start++;
     if (start === end) return null;
+    const number = field.type === "number" ? this.plainNumber(start, end, field.decimals) : undefined;
+    if (number) return number;
     const text = bytes.toString("latin1", start, end);
     const value =
       field.type === "number" ? numberOf(text, field.decimals) : field.type === "date" ? dateOf(text) : booleanOf(text);
@@ -97,6 +100,20 @@ export class DbfAttributes implements Attributes {
       `"${text}" in the field ${field.name} is no ${field.type}, and is kept as text.`,
     );
     return text;
+  }
+
+  /** {@link numberOf} for digits that are already JSON, as nearly all are. */
+  private plainNumber(start: number, end: number, decimals: number): NumberText | undefined {
+    const { bytes } = this;
+    let point = end;
+    for (let at = start; at < end; at++) {
+      if (bytes[at] === POINT) point = at;
+      else if (bytes[at] > ZERO + 9) return undefined;
+    }
+    if (point < end !== decimals > 0 || skipNumber(bytes, start) !== end) return undefined;
+    let kept = end;
+    while (kept > point + 2 && bytes[kept - 1] === ZERO) kept--;
+    return new NumberText(shortText(bytes, start, kept));
   }
 
   private decode(feature: number, field: DbfField, bytes: Buffer): string {

@@ -18,3 +18,13 @@ export function isCalendarDate(text: string): boolean {
   const time = Date.parse(text);
   return !Number.isNaN(time) && new Date(time).getUTCDate() === Number(text.slice(8));
 }
+
+/** A few ASCII bytes as a string. Below 13 characters, where V8 keeps a sum flat, this beats a call into the runtime. */
+export function shortText(bytes: Buffer, start: number, end: number): string {
+  if (end - start > 12) return bytes.toString("latin1", start, end);
+  let text = "";
+  let at = start;
+  for (; at + 4 <= end; at += 4) text += String.fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
+  for (; at < end; at++) text += String.fromCharCode(bytes[at]);
+  return text;
+}

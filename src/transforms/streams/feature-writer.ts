@@ -10,15 +10,15 @@ import { type Destination, encodeOptions, isTable, openSink, type WriteOptions }
 import { extentOf, unionOf } from "../../io/footprint.js";
 import type { Encoder, Sink } from "../../io/format.js";
 import { loadFormat } from "../../io/formats.js";
-import { RowAttributes } from "../../io/geojson/attributes.js";
 import { geoJsonEncoder } from "../../io/geojson/encoder.js";
 import { openLayer } from "../../io/open-layer.js";
 import { Output, type OutputFile, openFile } from "../../io/output.js";
 import { emptySchemaSurvey, finishSchema, surveySchema } from "../../io/schema.js";
 import { removeTemporary, temporaryFolder } from "../../io/temporary.js";
 import { coordinateGuard } from "../coordinate-guard.js";
+import { AttributeText } from "./attribute-text.js";
 import { type Feature, LayerTracker, provenance } from "./carried.js";
-import { addGeometry, rowOf } from "./from-feature.js";
+import { addGeometry } from "./from-feature.js";
 import type { Plumbing } from "./plumbing.js";
 import type { StageOptions } from "./stage-stream.js";
 import { toFeature } from "./to-feature.js";
@@ -39,7 +39,7 @@ interface Spool {
 export class FeatureWriter {
   private readonly tracker: LayerTracker;
   private readonly batch = new Batch();
-  private readonly rows = new RowAttributes();
+  private readonly attributes = new AttributeText(BATCH_FEATURES);
   private readonly features: Feature[] = [];
   private readonly survey = emptySchemaSurvey();
   private output: Output | undefined;
@@ -66,12 +66,13 @@ export class FeatureWriter {
       throw userError(error).at({ feature: batch.offset + batch.count + 1 });
     }
     try {
-      this.rows.rows[batch.count] = rowOf(feature, layer);
+      this.attributes.add(batch.count, feature, layer);
       addGeometry(batch, feature, layer);
     } catch (error) {
       batch.endRejected(userError(error));
     }
-    this.features.push(feature);
+    // Only where one may be asked for: held, they would outlive the collector's nursery and double its work.
+    if (this.options.onReject) this.features.push(feature);
     if (!this.output || batch.count >= BATCH_FEATURES || batch.vertexCount >= BATCH_VERTICES) return this.flush();
   }
 
@@ -81,7 +82,7 @@ export class FeatureWriter {
     const layer = this.tracker.layer;
     if (!layer || batch.count === 0) return;
     if (!this.output) await this.open(layer);
-    batch.attributes = this.rows;
+    batch.attributes = this.attributes.taken();
     coordinateGuard(layer).run(batch);
     if (this.spool) {
       surveySchema(this.survey, batch);
@@ -91,7 +92,7 @@ export class FeatureWriter {
       recycle(bytes);
     } else await this.write(batch);
     batch.reset(batch.offset + batch.count);
-    this.rows.rows = [];
+    this.attributes.clear();
     this.features.length = 0;
   }
 

@@ -1,9 +1,8 @@
-import { type Attributes, type Members, NumberText } from "../../core/attributes.js";
+import type { Attributes, Members } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import type { Row } from "../../io/geojson/attributes.js";
-import { malformed, readGeometry } from "../../io/geojson/read-geometry.js";
+import { readGeometry } from "../../io/geojson/read-geometry.js";
 import { membersFromPlain } from "../../io/json/from-plain.js";
 import { type Feature, ORIGIN } from "./carried.js";
 
@@ -29,29 +28,13 @@ export function addGeometry(batch: Batch, feature: Feature, layer: Layer): void 
   }
 }
 
-/** A Feature's attributes, with the spelling that they came in wherever they are unchanged. */
-export function rowOf(feature: Feature, { added }: Layer): Row {
-  const { properties: given = null } = feature;
-  if (typeof given !== "object" || Array.isArray(given))
-    throw malformed('The "properties" are neither an object nor null');
-  const origin = feature[ORIGIN];
-  const properties = given && membersFromPlain(given, Object.keys(given), origin?.properties);
-  // A measure that happens to be whole is still a real number.
-  for (const { name, decimals } of added ?? []) {
-    const value = properties?.get(name);
-    if (decimals > 0 && value instanceof NumberText && !/[.e]/.test(value.text))
-      properties?.set(name, new NumberText(`${value.text}.0`));
-  }
-  const foreign = Object.keys(feature).filter((name) => !OWN_MEMBERS.has(name));
-  return { properties, members: foreign.length > 0 ? membersFromPlain(feature, foreign, origin?.members) : undefined };
+export function foreignNames(feature: Feature): string[] {
+  return Object.keys(feature).filter((name) => !OWN_MEMBERS.has(name));
 }
 
 /** The attributes of a batch of one Feature. */
 export class FeatureAttributes implements Attributes {
-  constructor(
-    private readonly feature: Feature,
-    private readonly layer: Layer,
-  ) {}
+  constructor(private readonly feature: Feature) {}
 
   get(_index: number, name: string): unknown {
     const { properties } = this.feature;
@@ -59,10 +42,11 @@ export class FeatureAttributes implements Attributes {
   }
 
   properties(): Members | null {
-    return rowOf(this.feature, this.layer).properties;
+    const { properties } = this.feature;
+    return properties ? membersFromPlain(properties, Object.keys(properties)) : null;
   }
 
   members(): Members | undefined {
-    return rowOf(this.feature, this.layer).members;
+    return membersFromPlain(this.feature, foreignNames(this.feature));
   }
 }

@@ -5,6 +5,7 @@ import { type GroundgridError, userError } from "../../core/errors.js";
 import { type Field, type Footprint, type Layer, withAddedFields } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { FootprintSurvey, footprintOf } from "../../io/footprint.js";
+import { setOwn } from "../../io/json/stringify.js";
 import { warnOfReplacement } from "../../io/replaced-fields.js";
 import { roundTo } from "../../io/text/decimal.js";
 import { coordinateGuard } from "../coordinate-guard.js";
@@ -130,7 +131,7 @@ export class StageStream extends Transform {
     const layer = this.track(feature);
     this.seen++;
     batch.reset((feature[ORIGIN]?.number ?? this.seen) - 1);
-    batch.attributes = new FeatureAttributes(feature, layer);
+    batch.attributes = new FeatureAttributes(feature);
     const fault = this.planner.inspect?.(feature);
     if (fault) batch.endRejected(fault);
     else addGeometry(batch, feature, layer);
@@ -160,7 +161,9 @@ export class StageStream extends Transform {
   }
 
   private withColumns(feature: Feature, layer: Layer, added: readonly Field[]): Feature["properties"] {
-    const properties = { ...feature.properties };
+    // Not a spread: V8 adds keys to a spread copy several times more slowly.
+    const properties: Record<string, unknown> = {};
+    for (const name in feature.properties) setOwn(properties, name, feature.properties[name]);
     for (const { name, type, decimals } of added) {
       const value = this.batch.columns.get(name)?.[0] ?? Number.NaN;
       if (name in properties && !layer.added?.some((field) => field.name === name))

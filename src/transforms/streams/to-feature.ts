@@ -6,6 +6,9 @@ import { windingArea } from "../../core/ring-area.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
 import { type Feature, LAYER, ORIGIN, type Origin } from "./carried.js";
 
+/** A number of up to 15 digits that matches this is spelled as JavaScript spells it. */
+const SHORTEST = /^(?!-0$|-?0\.0{6})-?\d+(\.\d*[1-9])?$/;
+
 /** A batch's feature as an object. A table's rings are given RFC 7946's winding, and its M values travel unseen. */
 export function toFeature(batch: Batch, index: number, layer: Layer): Feature {
   const properties = batch.attributes.properties(index);
@@ -28,7 +31,7 @@ export function toFeature(batch: Batch, index: number, layer: Layer): Feature {
 }
 
 function hasSpelling(value: Value): boolean {
-  if (value instanceof NumberText) return String(Number(value.text)) !== value.text;
+  if (value instanceof NumberText) return value.text.length > 15 || !SHORTEST.test(value.text);
   if (Array.isArray(value)) return value.some(hasSpelling);
   if (!(value instanceof Map)) return false;
   for (const [name, item] of value as Members) if (name.charCodeAt(0) <= 0x39 || hasSpelling(item)) return true;
