@@ -115,6 +115,25 @@ const SECTIONS = {
       compare(`Ten times the layer, ${name}`, rows, { runs: 3 });
     }
   },
+  large() {
+    console.log(
+      "\n### Large features: to a shapefile, with areas and --check\n\n| Input | Seconds | Peak MB |\n|---|--:|--:|",
+    );
+    for (const [shape, size] of [
+      ["vertices", 2_000_000],
+      ["holes", 50_000],
+      ["fields", 250],
+    ]) {
+      for (const count of [size / 10, size]) {
+        run(node("make-large.mjs", shape, String(count), "large.geojson"));
+        const { seconds, megabytes } = measure(
+          groundgrid("convert", "large.geojson", "out/out.shp", "--to", UTM, "--areas", "--check"),
+          { runs: 3 },
+        );
+        console.log(`| ${count.toLocaleString("en")} ${shape} | ${seconds.toFixed(2)} | ${megabytes.toFixed(0)} |`);
+      }
+    }
+  },
   point() {
     const rows = [
       ["node -e 0", [process.execPath, "-e", "0"]],

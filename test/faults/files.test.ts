@@ -29,6 +29,12 @@ describe("the same result as from the clean file", () => {
     ["UTF-16", "in.geojson", Buffer.from(`\ufeff${clean}`, "utf16le")],
     ["big-endian UTF-16 with no mark", "in.json", Buffer.from(clean, "utf16le").swap16()],
     ["Latin-1", "in.geojson", Buffer.from(clean, "latin1")],
+    [
+      "UTF-8 with one letter of Latin-1",
+      "in.geojson",
+      Buffer.from(Buffer.from(clean).toString("latin1").replace("Ã±", "ñ"), "latin1"),
+    ],
+    ["an array in a .jsonl", "in.jsonl", JSON.stringify(features, null, 1)],
     ["pretty-printing with CRLF", "in.geojson", JSON.stringify(JSON.parse(clean), null, 2).replaceAll("\n", "\r\n")],
     [
       "members in any order, and stale boxes",
@@ -48,6 +54,15 @@ describe("the same result as from the clean file", () => {
     const layer = read(name);
     expect(layer.features).toEqual(features);
     expect(layer.stdout).toBe(read("clean.geojson").stdout);
+  });
+});
+
+test("a stray byte does not garble the UTF-8 beside it", () => {
+  const bytes = Buffer.from(collection([feature(null, { a: "Ávila", b: "?" })]));
+  bytes[bytes.indexOf("?")] = 0xf1;
+  expect(workspace({ "in.geojson": bytes }).read("in.geojson")).toMatchObject({
+    properties: [{ a: "Ávila", b: "ñ" }],
+    stderr: expect.stringContaining("--encoding"),
   });
 });
 

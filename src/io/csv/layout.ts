@@ -4,7 +4,7 @@ import { GroundgridError, userError } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
 import { recycle } from "../buffers.js";
-import { decodeBytes, WINDOWS_1252 } from "../text/charsets.js";
+import { decodeMixed } from "../text/charsets.js";
 import { shown, unguard } from "./cells.js";
 import { Header } from "./header.js";
 import { type RowBlock, RowScanner, splitCells } from "./rows.js";
@@ -112,11 +112,7 @@ export function rowTexts({ bytes, index }: RowBlock, onGuess: (row: number) => v
     const row = bytes.subarray(index[3 * i], index[3 * i + 1]);
     if (valid || isUtf8(row)) return row.toString();
     onGuess(i);
-    // A row that was edited in two programs may have letters of both encodings.
-    return row.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
-      const letters = Buffer.from(run, "latin1");
-      return isUtf8(letters) ? letters.toString() : decodeBytes(letters, WINDOWS_1252);
-    });
+    return decodeMixed(row);
   });
 }
 

@@ -8,7 +8,7 @@ import { asBuffer } from "../buffers.js";
 import type { Chunk, Decoder } from "../format.js";
 import { parseValue } from "../json/general.js";
 import { stringifyValue } from "../json/stringify.js";
-import { decodeBytes, WINDOWS_1252 } from "../text/charsets.js";
+import { decodeMixed } from "../text/charsets.js";
 import { JsonAttributes, type Row } from "./attributes.js";
 import { readCrsMember, requireSameCrs } from "./crs-member.js";
 import { FastLane } from "./fast-lane.js";
@@ -62,7 +62,7 @@ export function geoJsonDecoder({ limits, crsGiven }: GeoJsonDecoding, layer: Lay
       const end = index[2 * feature + 1];
       if (!allUtf8 && !isUtf8(bytes.subarray(start, end))) {
         batch.warn(feature, "ENCODING_GUESSED", NOT_UTF8);
-        readGenerally(batch, decodeBytes(bytes.subarray(start, end), WINDOWS_1252));
+        readGenerally(batch, decodeMixed(bytes.subarray(start, end)));
       } else if (!(fast && lane.read(batch, start, end))) readGenerally(batch, bytes.toString("utf8", start, end));
       attributes.firstEntry[feature + 1] = attributes.entryEnd;
     }

@@ -3,7 +3,17 @@ import type { Batch } from "../../core/batch.js";
 import type { Field, Layer } from "../../core/layer.js";
 import { ByteWriter } from "../byte-writer.js";
 import type { Encoded, Encoder } from "../format.js";
-import { CLOSE_BRACE, COLON, COMMA, matches, OPEN_BRACE, OPEN_BRACKET } from "../json/scan.js";
+import {
+  CLOSE_BRACE,
+  COLON,
+  COMMA,
+  matches,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  skipSpace,
+  skipString,
+} from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
 import { warnOfReplacement } from "../replaced-fields.js";
 import { NUMBER_BYTES, writeRounded } from "../text/decimal.js";
@@ -26,8 +36,6 @@ const PROPERTIES = new Literal(',"properties":');
 const GEOMETRY = new Literal(',"geometry":');
 const NULL = new Literal("null");
 const BOOLEANS = [new Literal("false"), new Literal("true")];
-/** A string, which stays, or the blanks between tokens, which go. */
-const BLANKS = /("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g;
 
 export function geoJsonEncoder(encoding: GeoJsonEncoding, layer: Layer): Encoder {
   const writer = new FeatureWriter(encoding, layer);
@@ -113,7 +121,7 @@ class FeatureWriter {
       }
       out.copy(view, key, keyEnd);
       out.byte(COLON);
-      if (isNested) out.text(bytes.toString("utf8", value, valueEnd).replace(BLANKS, "$1"));
+      if (isNested) copyWithoutBlanks(out, raw, value, valueEnd);
       else out.copy(view, value, valueEnd);
     }
     return raw.hasProperties[feature] === 1;
@@ -154,6 +162,14 @@ class FeatureWriter {
         out.length = writeRounded(out.view, out.length, values, feature, added[i].decimals);
       }
     }
+  }
+}
+
+function copyWithoutBlanks(out: ByteWriter, { bytes, view }: JsonAttributes, start: number, end: number): void {
+  for (let at = skipSpace(bytes, start); at < end; ) {
+    const next = bytes[at] === QUOTE ? skipString(bytes, at) : at + 1;
+    out.copy(view, at, next);
+    at = skipSpace(bytes, next);
   }
 }
 

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import type { Members } from "../../core/attributes.js";
 import { GroundgridError } from "../../core/errors.js";
 import { type Limits, limitError } from "../../core/limits.js";
@@ -17,7 +16,7 @@ import {
   skipValue,
   stringAt,
 } from "../json/scan.js";
-import { decodeBytes, UTF8, WINDOWS_1252 } from "../text/charsets.js";
+import { decodeMixed } from "../text/charsets.js";
 
 /** How the features of a text are laid out. */
 export interface Head {
@@ -44,7 +43,7 @@ export function findHead(bytes: Buffer, ended: boolean, namedLines: boolean, lim
     members: new Map(),
   });
   if (bytes[first] === RECORD_SEPARATOR) return head("lines", 0, RECORD_SEPARATOR);
-  if (bytes[first] === OPEN_BRACKET && !namedLines) return head("array", first + 1);
+  if (bytes[first] === OPEN_BRACKET) return head("array", first + 1);
 
   const features = bytes[first] === OPEN_BRACE ? findFeatures(bytes, first, limits) : -1;
   if (features >= 0) {
@@ -81,8 +80,7 @@ export function findHead(bytes: Buffer, ended: boolean, namedLines: boolean, lim
 
 /** Reads part of an object's text, made whole by what is put before and after it. */
 export function parseMembers(bytes: Buffer, before: string, after: string, limits: Limits): Members {
-  const text = decodeBytes(bytes, isUtf8(bytes) ? UTF8 : WINDOWS_1252);
-  return parseValue(before + text + after, limits) as Members;
+  return parseValue(before + decodeMixed(bytes) + after, limits) as Members;
 }
 
 /** The position of the bracket that opens the object's `features`, or -1 if the bytes show none. */

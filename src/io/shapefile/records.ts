@@ -17,7 +17,7 @@ export interface Parts {
 
 /** Zeros after the last row, so that a number can be read a word at a time. */
 const PADDING = 8;
-const INDEX_BLOCK = 65_536;
+const INDEX_BLOCK = 8192;
 
 /** The records that the `.shx` lists, in blocks of position and size, their headers included. */
 async function* listedSpans(shx: RandomAccess, first: number, end: number): AsyncGenerator<number[]> {

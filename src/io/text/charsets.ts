@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { createRequire } from "node:module";
 import type Iconv from "iconv-lite";
 import { GroundgridError } from "../../core/errors.js";
@@ -60,6 +61,15 @@ export function requireCharset(name: string): string {
 
 export function decodeBytes(bytes: Buffer, charset: string): string {
   return charset === UTF8 ? bytes.toString() : iconv().decode(bytes, charset, { stripBOM: false });
+}
+
+/** UTF-8, with any letters that are not valid as that read as Windows-1252: text edited in two programs has both. */
+export function decodeMixed(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
+    const letters = Buffer.from(run, "latin1");
+    return decodeBytes(letters, isUtf8(letters) ? UTF8 : WINDOWS_1252);
+  });
 }
 
 /** The wide encoding that a text's first bytes show, by a byte-order mark or by the zeros of its ASCII. */
