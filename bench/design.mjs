@@ -1,31 +1,13 @@
 #!/usr/bin/env node
 // Times `groundgrid design`, all methods, beside one `groundgrid convert` of the same file: as many spot heights as
 // Vonderohe (2020) had for Columbia County, on a lattice over that county's extent, with invented heights.
-// usage: npm run build && node bench/design.mjs [--points N] [--runs N] [--formats geojson,shp,csv] [--json]
-import { spawnSync } from "node:child_process";
-import { appendFileSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
+// usage: npm run bench -- design
+import { appendFileSync, mkdirSync, rmSync } from "node:fs";
+import { DATA, groundgrid, measure, run } from "./measure.mjs";
 
-const COMMAND = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
-const TARGET = { times: 3, megabytes: 256 };
+const POINTS = 2_716_086;
 const EXTENT = [-89.826, 43.2446, -88.9445, 43.664];
-/** Has a process report its own use of the machine on descriptor 3 as it ends. */
-const PROBE = `data:text/javascript,${encodeURIComponent(`
-  import { writeSync } from "node:fs";
-  import { isMainThread } from "node:worker_threads";
-  if (isMainThread) process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`)}`;
-
-const { values: flags } = parseArgs({
-  options: {
-    points: { type: "string", default: "2716086" },
-    runs: { type: "string", default: "3" },
-    formats: { type: "string", default: "geojson,shp,csv" },
-    json: { type: "boolean", default: false },
-  },
-});
+const TARGET = { times: 3, megabytes: 256 };
 
 function writeSpots(path, count) {
   const [west, south, east, north] = EXTENT;
@@ -51,54 +33,26 @@ function writeSpots(path, count) {
   appendFileSync(path, "\n]}\n");
 }
 
-function run(args) {
-  const start = performance.now();
-  const { status, output } = spawnSync(process.execPath, ["--import", PROBE, COMMAND, ...args, "--quiet"], {
-    stdio: ["ignore", "pipe", "inherit", "pipe"],
-  });
-  if (status !== 0) throw new Error(`groundgrid ${args.join(" ")} failed.`);
-  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(output[3]);
-  const seconds = (performance.now() - start) / 1000;
-  return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
-}
-
-/** The median run by time, with the greatest memory of any. */
-function typical(runs) {
-  const median = runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
-  return { ...median, megabytes: Math.max(...runs.map(({ megabytes }) => megabytes)) };
-}
-
-const folder = mkdtempSync(join(tmpdir(), "groundgrid-bench-"));
-const results = [];
+rmSync(`${DATA}/spots`, { recursive: true, force: true });
+mkdirSync(`${DATA}/spots`, { recursive: true });
 try {
-  const source = join(folder, "spots.geojson");
-  writeSpots(source, Number(flags.points));
-  for (const format of flags.formats.split(",")) {
-    const input = join(folder, `spots.${format}`);
-    if (input !== source) run(["convert", source, input]);
-    const reading = [input, "--from", "EPSG:4269"];
-    const pairs = Array.from({ length: Number(flags.runs) }, () => [
-      run(["convert", ...reading, join(folder, `out.${format}`), "--to", "EPSG:26916", "--overwrite"]),
-      run(["design", ...reading, "--height", "z"]),
-    ]);
-    const [convert, design] = [0, 1].map((side) => typical(pairs.map((pair) => pair[side])));
+  const source = "spots/spots.geojson";
+  writeSpots(`${DATA}/${source}`, POINTS);
+  const goal = `at most ${TARGET.times} times convert, in under ${TARGET.megabytes} MB`;
+  console.log(`Designing a grid for ${POINTS.toLocaleString("en")} spot heights. Target: ${goal}.\n`);
+  console.log("| Format | convert | design, 8 methods | Ratio | Peak memory | Target |\n|---|---|---|---|---|---|");
+  for (const format of ["geojson", "shp", "csv"]) {
+    const input = `spots/spots.${format}`;
+    if (input !== source) run(groundgrid("convert", source, input, "--quiet"));
+    const reading = [input, "--from", "EPSG:4269", "--quiet"];
+    const convert = measure(groundgrid("convert", ...reading, `out/out.${format}`, "--to", "EPSG:26916"), { runs: 3 });
+    const design = measure(groundgrid("design", ...reading, "--height", "z"), { runs: 3 });
     const times = design.seconds / convert.seconds;
-    results.push({ format, convert, design, times, met: times <= TARGET.times && design.megabytes < TARGET.megabytes });
+    const met = times <= TARGET.times && design.megabytes < TARGET.megabytes;
+    const timings = [convert, design].map(({ seconds }) => `${seconds.toFixed(2)} s`);
+    const cells = [format, ...timings, times.toFixed(2), `${design.megabytes.toFixed(0)} MB`, met ? "met" : "MISSED"];
+    console.log(`| ${cells.join(" | ")} |`);
   }
 } finally {
-  rmSync(folder, { recursive: true });
-}
-
-if (flags.json) {
-  console.log(JSON.stringify({ points: Number(flags.points), target: TARGET, results }, null, 2));
-} else {
-  const timed = ({ seconds, cpuSeconds }) => `${seconds.toFixed(2)} s (${cpuSeconds.toFixed(2)} s of CPU)`;
-  console.log(
-    `Designing for ${flags.points} spot heights. Target: ${TARGET.times} times convert, in under ${TARGET.megabytes} MB.\n`,
-  );
-  console.log("| Format | convert | design, 8 methods | Ratio | Peak memory | Target |\n|---|---|---|---|---|---|");
-  for (const { format, convert, design, times, met } of results) {
-    const cells = [format, timed(convert), timed(design), times.toFixed(2), `${design.megabytes.toFixed(0)} MB`];
-    console.log(`| ${cells.join(" | ")} | ${met ? "met" : "MISSED"} |`);
-  }
+  for (const folder of ["spots", "out"]) rmSync(`${DATA}/${folder}`, { recursive: true, force: true });
 }

@@ -1,4 +1,5 @@
 import { type Batch, Role } from "../core/batch.js";
+import { GroundgridError } from "../core/errors.js";
 import { wrapDegrees } from "../core/units.js";
 import { cosDeg } from "../geodesy/trig.js";
 import { Region } from "./region.js";
@@ -14,6 +15,9 @@ export type Spot = [lon: number, lat: number, z: number, weight: number];
 /** Near enough for weights and spacings. */
 export const METRES_PER_DEGREE = 111_195;
 
+/** A polygon this many points across already has billions. */
+const MOST_STEPS = 100_000;
+
 /** Points along a line, its vertices among them, weighted by length. Z is interpolated. */
 export function* coverLine(batch: Batch, geodetic: Float64Array, path: number, spacing: number): Generator<Spot> {
   const last = batch.firstVertex[path + 1] - 1;
@@ -24,6 +28,7 @@ export function* coverLine(batch: Batch, geodetic: Float64Array, path: number, s
     const [east, north] = [wrapDegrees(geodetic[2 * vertex + 2] - lon), geodetic[2 * vertex + 3] - lat];
     const length = (Math.hypot(east * cosDeg(lat + north / 2), north) * METRES_PER_DEGREE) / spacing;
     const steps = Math.ceil(length);
+    refuseTooFine(steps, spacing);
     for (let step = 0; step < steps; step++) {
       const [share, half] = [step / steps, length / steps / 2];
       yield [lon + share * east, lat + share * north, z + share * (zAt(vertex + 1) - z), owed + half];
@@ -41,6 +46,7 @@ export function* coverArea(batch: Batch, geodetic: Float64Array, shell: number, 
   const step = spacing / METRES_PER_DEGREE;
   const weight = (region.area * narrowing) / step ** 2;
   const length = Math.max((east - west) * narrowing, north - south) / step;
+  refuseTooFine(length, spacing);
 
   // A ribbon, such as a road's reserve, could slip between the points of the usual lattice.
   const tall = step * Math.max(0.05, Math.min(1, Math.sqrt(weight / length)));
@@ -69,4 +75,10 @@ export function* coverOutline(batch: Batch, geodetic: Float64Array, shell: numbe
   const each = (area * cosDeg(centroid[1]) * (METRES_PER_DEGREE / spacing) ** 2) / vertices.length;
   for (const vertex of vertices)
     yield [geodetic[2 * vertex], geodetic[2 * vertex + 1], batch.z?.[vertex] ?? Number.NaN, each];
+}
+
+function refuseTooFine(steps: number, spacing: number): void {
+  if (steps <= MOST_STEPS) return;
+  const found = `A spacing of ${spacing} m puts ${Math.round(steps)} points across one polygon or edge`;
+  throw new GroundgridError("BAD_OPTION", `${found}, and the most is ${MOST_STEPS}. Pass a wider --spacing.`);
 }

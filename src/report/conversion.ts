@@ -39,12 +39,16 @@ function unitOf({ areaUnit }: Summary): { sign: string; decimals: number } {
   return { sign, decimals: /^(m2|(us-)?ft2)$/.test(areaUnit) ? 2 : areaUnit === "km2" ? 8 : 6 };
 }
 
+function leadingKind({ totals }: Summary): string {
+  return "area_ell" in totals ? "area" : "len";
+}
+
 function headline(summary: Summary): Markup {
   const { features, totals, audit } = summary;
   const rejected = features.rejected > 0 && html`<span class="bad">${decimal(features.rejected)} rejected</span>`;
   const list: Card[] = [["Features", decimal(features.written), rejected || "none rejected"]];
   const { sign, decimals } = unitOf(summary);
-  const kind = "area_ell" in totals ? "area" : "len";
+  const kind = leadingKind(summary);
   for (const surface of ["gnd", "ell", "grid"] as const) {
     const total = totals[`${kind}_${surface}`];
     if (total === undefined) continue;
@@ -126,7 +130,8 @@ function totals(summary: Summary): Content {
     const rows = Object.entries(SURFACES)
       .map(([surface, name]) => ({ name, total: summary.totals[`${kind}_${surface}`] }))
       .filter(({ total }) => total !== undefined);
-    if (rows.length === 0) return [];
+    // The cards show a lone total of the kind that they lead with.
+    if (rows.length < (kind === leadingKind(summary) ? 2 : 1)) return [];
     const against = (total: number, index: number): Content =>
       index > 0 && rows[0].total > 0 && signed((total / rows[0].total - 1) * 1e6, 2);
     return table<(typeof rows)[number]>(
@@ -199,6 +204,8 @@ function systems({ source, target, operation, heights, audit, approximation, out
 }
 
 function describeCrs({ name, id, definition, frame, epoch }: CrsSummary): Markup {
-  const details = [id, frame && `on ${frame}`, epoch !== undefined && `at epoch ${epoch}`].filter(Boolean).join(", ");
+  const details = [id, frame && !name.includes(frame) && `on ${frame}`, epoch !== undefined && `at epoch ${epoch}`]
+    .filter(Boolean)
+    .join(", ");
   return html`${name}${details && ` (${details})`}${definition !== id && definition !== name && html`<br><code>${definition}</code>`}`;
 }

@@ -63,7 +63,7 @@ function pictures({ best, unit }: Design, picture: Picture): Markup {
   const key = note(["Blue: a length on the grid is shorter than on the ground. Orange: longer.", cells]);
   const spread = histogram(picture.histogram, palette, "distortion, ppm");
   return html`<div class="pictures">${section("map", "Linear distortion, grid against ground", [map(marks, palette), key])}<div>${[
-    section("histogram", "Share of the points, by weight", spread),
+    section("histogram", "Share of the points", spread),
     section("parameters", "Parameters", parameters(best, unit)),
   ]}</div></div>`;
 }

@@ -3,7 +3,7 @@ import { html, type Markup } from "./html.js";
 import type { Palette } from "./palette.js";
 
 const [WIDTH, HEIGHT] = [370, 230];
-const [LEFT, RIGHT, TOP, BOTTOM] = [40, 24, 10, 40];
+const [LEFT, RIGHT, TOP, BOTTOM] = [40, 30, 10, 40];
 const BARS_PER_CLASS = 5;
 
 /** Fine bins, each as its middle in ppm and its amount, drawn as shares of the whole in the colours of the map. */

@@ -31,15 +31,18 @@ export function binsOf(keys: readonly number[], values: readonly number[], binni
 export function mergeBins(first: Bins, second: Bins, binning: Binning): Bins {
   const level = Math.max(first.level, second.level);
   const [a, b] = [atLevel(first, level, binning).rows, atLevel(second, level, binning).rows];
-  const rows: number[] = [];
-  for (let i = 0, j = 0; i < a.length || j < b.length; ) {
-    const fromA = j === b.length || (i < a.length && a[i] <= b[j]);
-    const from = fromA ? a : b;
-    const at = fromA ? i : j;
-    append(rows, from[at], from[at + 1], from[at + 2], from[at + 3]);
-    if (fromA) i += ROW;
-    else j += ROW;
+  // This runs once a batch over thousands of rows, so it overwrites an array of the full size and never grows one.
+  const rows = a.concat(b);
+  let at = 0;
+  for (let i = 0, j = 0; i < a.length || j < b.length; at += ROW) {
+    const inA = i < a.length && (j === b.length || a[i] <= b[j]);
+    const inB = j < b.length && (i === a.length || b[j] <= a[i]);
+    rows[at] = inA ? a[i] : b[j];
+    for (let part = 1; part < ROW; part++) rows[at + part] = (inA ? a[i + part] : 0) + (inB ? b[j + part] : 0);
+    if (inA) i += ROW;
+    if (inB) j += ROW;
   }
+  rows.length = at;
   return bounded({ level, rows }, binning);
 }
 

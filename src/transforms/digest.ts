@@ -242,7 +242,7 @@ function discrepancyOf({ feature, lon, lat, ppm }: Found, batch: Batch, layer: L
 }
 
 function textOf(value: Value): string {
-  if (value instanceof NumberText) return value.text;
+  if (value instanceof NumberText) return value.text.replace(/\.0+$/, "");
   return typeof value === "string" ? value.trim() : "";
 }
 

@@ -119,7 +119,7 @@ describe.skipIf(lacks("proj", "gdal_translate", "gdalsrsinfo", "shared"))("a des
 
   it("is the best on Olinda's districts with that DEM", () => {
     const csv = join(scratch(), "points.csv");
-    const flags = ["--height", `dem:${dem}`, "--spacing", "150", "--points", csv];
+    const flags = ["--height", `dem:${dem}`, "--spacing", "120", "--points", csv];
     const design = designed(join(REAL_DATA, "dem/olinda1.shp"), ...flags);
     // A few districts reach past the DEM's southern edge.
     expect(design.warnings.map(({ code }) => code)).toContain("DEM_GAPS");

@@ -121,6 +121,7 @@ describe("awkward terrain", () => {
       { height: { dem: join(COUNTY, "dem.tif") }, spacing: 2000 },
       "HEIGHT_MISSING",
     ],
+    ["a spacing in degrees", [["Polygon", [box(0, 0, 1, 1)]]], { height: 0, spacing: 0.001 }, "BAD_OPTION"],
     ["no --height", [], { height: undefined }, "BAD_OPTION"],
     ["an unknown method", [], { method: "aea" }, "BAD_OPTION"],
     ["a method that a .prj cannot hold", [], { method: "chs_lcc", out: "x.prj" }, "BAD_OPTION"],
