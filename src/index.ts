@@ -35,6 +35,7 @@ export { type DesignOptions, designGrid } from "./jobs/design.js";
 export { type LayerInfo, layerInfo } from "./jobs/info.js";
 export type { ConvertOptions, Progress } from "./jobs/options.js";
 export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce.js";
+export type { Verification, VerifyOptions } from "./jobs/verify/types.js";
 export { verify } from "./jobs/verify/verify.js";
 export { createProjection } from "./projections/create.js";
 export { obliqueConicThrough } from "./projections/oblique-conic.js";

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
+import { packageFile } from "../core/package-file.js";
 import { defineAdjust } from "./adjust.js";
 import { defineBatch } from "./batch.js";
 import { defineConvert } from "./convert.js";
@@ -13,7 +14,7 @@ import { printable } from "./text.js";
 import { defineVerify } from "./verify.js";
 import { defineWorker } from "./worker.js";
 
-const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
+const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
   version: string;
 };
 

@@ -12,8 +12,10 @@ import { loadFormat } from "../io/formats.js";
 import { type LayerReader, openLayer } from "../io/open-layer.js";
 import { Output } from "../io/output.js";
 import type { Schema } from "../io/schema.js";
+import { planAudit } from "../transforms/area-audit.js";
 import { coordinateGuard } from "../transforms/coordinate-guard.js";
 import type { Digest } from "../transforms/digest.js";
+import { describeHeights } from "../transforms/heights.js";
 import { chainStages } from "../transforms/stages.js";
 import type { ConvertOptions } from "./options.js";
 import { planStages, type StagePlan, skipsErrors, wantsAreas } from "./plan.js";
@@ -198,10 +200,8 @@ export class Conversion {
     const { warnings, files, started } = this.resources;
     const { read, rejected, within, outside } = tally;
     const usesHeights = options.height !== undefined && stages.some((stage) => "options" in stage);
-    const heights = usesHeights
-      ? await (await import("../transforms/heights.js")).describeHeights(options, layer)
-      : null;
-    const audit = wantsAreas(options) ? (await import("../transforms/area-audit.js")).planAudit(options, layer) : null;
+    const heights = usesHeights ? await describeHeights(options, layer) : null;
+    const audit = wantsAreas(options) ? planAudit(options, layer) : null;
     return {
       version: 1,
       input: reader.layer.file ?? this.input,

@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { type ErrorData, GroundgridError } from "../core/errors.js";
+import { packageFile } from "../core/package-file.js";
 import type { Chunk } from "../io/format.js";
 import type { ChunkResult, Task } from "./task.js";
 
@@ -20,7 +21,7 @@ const NURSERY_MB = 6;
 
 /** A worker thread, which answers requests in order. */
 export class Thread {
-  private readonly worker = new Worker(new URL("./thread-main.js", import.meta.url), {
+  private readonly worker = new Worker(packageFile("dist/cli/thread-main.js"), {
     resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
     // The parent's flags may be ones that a worker refuses, such as --input-type.
     execArgv: [],

@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { GroundgridError } from "../../core/errors.js";
+import { packageFile } from "../../core/package-file.js";
 import { failed, type Job, type JobResult } from "./job.js";
 import { runJob } from "./run-job.js";
 
@@ -12,7 +13,7 @@ class Hand {
   private readonly waiting = new Map<number, (result: JobResult) => void>();
   private sent = 0;
   // The parent's flags may be ones that a worker refuses, such as --input-type.
-  private readonly worker = new Worker(new URL("./crew-main.js", import.meta.url), { execArgv: [] });
+  private readonly worker = new Worker(packageFile("dist/cli/crew-main.js"), { execArgv: [] });
 
   constructor() {
     this.worker.on("message", (reply: CrewReply) => {
