@@ -22,7 +22,7 @@ The recommended grid's definition goes to standard output, and the table of cand
 
 Examples:
   groundgrid design spots.shp --height z
-  groundgrid design county.geojson --height dem:dem.tif --round --out county.prj --report county.html
+  groundgrid design county.geojson --height dem:dem.tif --round --out grid.prj --report county.html
   groundgrid design county.geojson --height dem:dem.tif --weight zones:towns.geojson --evaluate EPSG:26954
   groundgrid design highway.geojson --height dem:dem.tif --objective minimax --json
   groundgrid design --refit ESRI:103841 --extent=-88.55,42.84,-88.06,43.2`;

@@ -27,8 +27,9 @@ export function recommend(ranked: readonly Candidate[], objective: Objective): {
   let reason: string;
   if (ranked.length === 1) reason = `${best.method} is the only method fitted.`;
   else if (best !== leader) {
-    const gap = ppm(Math.abs(figure(best) - figure(leader)));
-    reason = `${best.method} comes within ${gap} of the lowest ${measure} (${leader.method}), and ${known}.`;
+    const gap = Math.abs(figure(best) - figure(leader));
+    const how = gap < 0.005 ? "matches" : `comes within ${ppm(gap)} of`;
+    reason = `${best.method} ${how} the lowest ${measure} (${leader.method}), and ${known}.`;
   } else if (best.standard) reason = `${best.method} has the lowest ${measure}, and ${known}.`;
   else {
     const standard = ranked.find((each) => each.standard);
