@@ -25,7 +25,7 @@ async function* listedSpans(shx: RandomAccess, first: number, end: number): Asyn
     const count = Math.min(INDEX_BLOCK, end - record);
     const view = viewOf(await shx.read(HEADER_BYTES + RECORD_HEADER_BYTES * record, RECORD_HEADER_BYTES * count));
     const spans: number[] = [];
-    for (let at = 0; at < view.byteLength; at += RECORD_HEADER_BYTES) {
+    for (let at = 0; at < RECORD_HEADER_BYTES * count; at += RECORD_HEADER_BYTES) {
       spans.push(2 * view.getUint32(at), 2 * view.getUint32(at + 4) + RECORD_HEADER_BYTES);
     }
     yield spans;
