@@ -17,8 +17,9 @@ export function takeBuffer(size = 0): Buffer {
 
 /** Hands back the whole ArrayBuffer under these bytes. The caller must not use it again. */
 export function recycle(bytes: Uint8Array): void {
+  if (bytes.buffer instanceof SharedArrayBuffer) return;
   const size = bytes.buffer.byteLength;
-  if (size >= SMALLEST && size <= LARGEST_KEPT && free.length < MOST_KEPT) free.push(bytes.buffer as ArrayBuffer);
+  if (size >= SMALLEST && size <= LARGEST_KEPT && free.length < MOST_KEPT) free.push(bytes.buffer);
 }
 
 /** A larger buffer that starts with the first `used` bytes of the old one, which is recycled. */

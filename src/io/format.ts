@@ -69,7 +69,7 @@ export interface Chunk {
   /** How many features came before. */
   offset: number;
   count: number;
-  /** Alone in its ArrayBuffer (take one from `takeBuffer`), since that is handed to another thread and then reused. */
+  /** Alone in its ArrayBuffer (take one from `takeBuffer`), since that is reused. */
   bytes: Uint8Array;
   /** Where each feature lies in `bytes`, in the format's own terms. */
   index: Uint32Array;

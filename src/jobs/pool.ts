@@ -54,10 +54,10 @@ export class Pool {
     let enlisted = 0;
     let seen = 0;
 
-    const enqueue = (result: Promise<ChunkResult | undefined>, bytes: number): void => {
+    const enqueue = (result: Promise<ChunkResult>, bytes: number): void => {
       result.catch(() => {}); // It is awaited in its turn, unless an earlier one fails.
       tail = tail.then(async () => {
-        const done = (await result) as ChunkResult;
+        const done = await result;
         if (done.failure) throw GroundgridError.from(done.failure);
         await take(done);
       });
@@ -74,7 +74,7 @@ export class Pool {
           this.threads[enlisted] ??= new Thread();
           const thread = this.threads[enlisted];
           // A thread that cannot start is not used, and the work is done without it.
-          thread.send({ task }).then(
+          thread.begin(task).then(
             () => ready.push(thread),
             () => {},
           );
@@ -85,7 +85,7 @@ export class Pool {
           (best, thread) => (best && best.load <= thread.load ? best : thread),
           undefined,
         );
-        if (idlest && idlest.load < QUEUE_PER_THREAD) enqueue(idlest.send({ chunk }), bytes);
+        if (idlest && idlest.load < QUEUE_PER_THREAD) enqueue(idlest.process(chunk), bytes);
         else enqueue(Promise.resolve(await local.process(chunk)), bytes);
 
         const most = 2 * QUEUE_PER_THREAD * ready.length + 2;

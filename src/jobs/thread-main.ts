@@ -3,16 +3,21 @@ import { type MessagePort, parentPort } from "node:worker_threads";
 import { GroundgridError } from "../core/errors.js";
 import { createProcessor, type Processor } from "./task.js";
 import type { Reply, Request } from "./thread.js";
+import { resultIntoSlot } from "./thread-slot.js";
 
 const port = parentPort as MessagePort;
 let processor: Processor | undefined;
 let queue = Promise.resolve();
 
 async function answer(request: Request): Promise<Reply> {
-  if (request.chunk && processor) return { result: await processor.process(request.chunk) };
+  if ("chunk" in request) {
+    const result = await (processor as Processor).process(request.chunk);
+    resultIntoSlot(result, request.slot);
+    return { result };
+  }
   await processor?.close();
   // The main thread has built the same stages, and has heard their warnings.
-  processor = request.task && (await createProcessor(request.task, () => {}));
+  processor = await createProcessor(request.task, () => {});
   return {};
 }
 
@@ -21,10 +26,6 @@ port.on("message", (request: Request) => {
     const reply = await answer(request).catch(
       (error): Reply => (error instanceof GroundgridError ? { error: error.toJSON() } : { bug: error }),
     );
-    const buffers = [reply.result?.encoded, reply.result?.rejects].flatMap((encoded) => encoded?.buffers ?? []);
-    port.postMessage(
-      reply,
-      buffers.map(({ buffer }) => buffer as ArrayBuffer),
-    );
+    port.postMessage(reply);
   });
 });

@@ -3,12 +3,10 @@ import { type ErrorData, GroundgridError } from "../core/errors.js";
 import { packageFile } from "../core/package-file.js";
 import type { Chunk } from "../io/format.js";
 import type { ChunkResult, Task } from "./task.js";
+import { createSlot, intoSlot, resultOutOfSlot } from "./thread-slot.js";
 
-/** A chunk for the current task, or else the next task, or with neither the end of work. */
-export interface Request {
-  chunk?: Chunk;
-  task?: Task;
-}
+/** The next task, or a chunk of the current one with the slot for its result. */
+export type Request = { task: Task } | { chunk: Chunk; slot: SharedArrayBuffer };
 
 export interface Reply {
   result?: ChunkResult;
@@ -27,6 +25,7 @@ export class Thread {
     execArgv: [],
   });
   private readonly waiting: { resolve(reply: Reply): void; reject(error: unknown): void }[] = [];
+  private readonly slots: SharedArrayBuffer[] = [];
   private failure: GroundgridError | undefined;
 
   constructor() {
@@ -40,11 +39,24 @@ export class Thread {
     return this.waiting.length;
   }
 
-  /** A chunk's memory goes to the thread. */
-  async send(request: Request): Promise<ChunkResult | undefined> {
+  /** Takes over the chunk's memory. */
+  async process(chunk: Chunk): Promise<ChunkResult> {
+    const slot = this.slots.pop() ?? createSlot();
+    const result = (await this.send({ chunk: { ...chunk, bytes: intoSlot(chunk.bytes, slot) }, slot })) as ChunkResult;
+    resultOutOfSlot(result);
+    this.slots.push(slot);
+    return result;
+  }
+
+  /** Resolves when the thread is ready for the task's chunks. */
+  async begin(task: Task): Promise<void> {
+    await this.send({ task });
+  }
+
+  private async send(request: Request): Promise<ChunkResult | undefined> {
     if (this.failure) throw this.failure;
     const reply = await new Promise<Reply>((resolve, reject) => {
-      this.worker.postMessage(request, request.chunk ? [request.chunk.bytes.buffer as ArrayBuffer] : []);
+      this.worker.postMessage(request);
       this.waiting.push({ resolve, reject });
     });
     if (reply.error) throw GroundgridError.from(reply.error);
