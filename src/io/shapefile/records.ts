@@ -19,21 +19,27 @@ export interface Parts {
 const PADDING = 8;
 const INDEX_BLOCK = 8192;
 
-/** The records that the `.shx` lists, in blocks of position and size, their headers included. */
-async function* listedSpans(shx: RandomAccess, first: number, end: number): AsyncGenerator<number[]> {
+// The loops over records are kept out of the async functions, which V8 is several times slower to compile.
+
+/** Pairs of a record's position and size, its header included. */
+type Spans = Float64Array;
+
+/** The records that the `.shx` lists, a block at a time. */
+async function* listedSpans(shx: RandomAccess, first: number, end: number): AsyncGenerator<Spans> {
   for (let record = first; record < end; record += INDEX_BLOCK) {
     const count = Math.min(INDEX_BLOCK, end - record);
-    const view = viewOf(await shx.read(HEADER_BYTES + RECORD_HEADER_BYTES * record, RECORD_HEADER_BYTES * count));
-    const spans: number[] = [];
-    for (let at = 0; at < RECORD_HEADER_BYTES * count; at += RECORD_HEADER_BYTES) {
-      spans.push(2 * view.getUint32(at), 2 * view.getUint32(at + 4) + RECORD_HEADER_BYTES);
-    }
-    yield spans;
+    yield spansOf(viewOf(await shx.read(HEADER_BYTES + RECORD_HEADER_BYTES * record, RECORD_HEADER_BYTES * count)));
   }
 }
 
+function spansOf(entries: DataView): Spans {
+  const spans = new Float64Array(entries.byteLength / 4);
+  for (let i = 0; i < spans.length; i++) spans[i] = 2 * entries.getUint32(4 * i) + (i & 1) * RECORD_HEADER_BYTES;
+  return spans;
+}
+
 /** The same for a `.shp` alone, by walking from each record to the next. */
-export async function* walkedSpans(shp: RandomAccess): AsyncGenerator<number[]> {
+export async function* walkedSpans(shp: RandomAccess): AsyncGenerator<Spans> {
   for (let position = HEADER_BYTES; position < shp.size; ) {
     const start = position;
     const window = await shp.read(start, CHUNK_BYTES);
@@ -45,7 +51,7 @@ export async function* walkedSpans(shp: RandomAccess): AsyncGenerator<number[]> 
       position += size;
     }
     if (position > shp.size) throw truncated(shp.label, shp.size, position);
-    if (spans.length > 0) yield spans;
+    if (spans.length > 0) yield Float64Array.from(spans);
     else if (window.every((byte) => byte === 0 || byte === 0x1a)) position += window.length;
     else {
       const reason = `${shp.label} has no record at byte ${position}, and no .shx to say where the next one is. Put its .shx beside it, or get a sound copy.`;
@@ -61,23 +67,14 @@ export async function* readRecords(
   options: OpenOptions,
   onRecord: (record: number) => void,
 ): AsyncGenerator<Chunk> {
-  const rowBytes = parts.dbf?.header.rowBytes ?? 0;
   let record = first;
   let offset = options.range?.offset ?? 0;
   for await (const spans of parts.shx ? listedSpans(parts.shx, first, end) : walkedSpans(parts.shp)) {
-    for (let from = 0, to = 0; from < spans.length; from = to) {
-      for (let size = 0; to < spans.length && size < CHUNK_BYTES; to += 2) {
-        size += spans[to + 1] + rowBytes;
-        if (
-          spans[to] >= HEADER_BYTES &&
-          spans[to] + spans[to + 1] <= parts.shp.size &&
-          spans[to + 1] <= options.limits.featureBytes
-        )
-          continue;
-        spans[to + 1] = settleSpan(parts, spans[to], spans[to + 1], options, offset + (to - from) / 2 + 1);
-      }
-      const chunk = await readChunk(parts, spans.slice(from, to), record, offset);
-      record += (to - from) / 2;
+    for (let rest = spans; rest.length > 0; ) {
+      const taken = rest.subarray(0, chunkLength(parts, rest, options, offset));
+      const chunk = await readChunk(parts, taken, record, offset);
+      rest = rest.subarray(taken.length);
+      record += taken.length / 2;
       offset += chunk.count;
       onRecord(record);
       yield chunk;
@@ -89,6 +86,21 @@ export async function* readRecords(
       `${record - offset} rows of ${options.label} are marked as deleted, and were skipped with their shapes.`,
     );
   }
+}
+
+/** How many of these numbers make one chunk. Each record is checked on the way. */
+function chunkLength(parts: Parts, spans: Spans, options: OpenOptions, offset: number): number {
+  const rowBytes = parts.dbf?.header.rowBytes ?? 0;
+  const { size: fileBytes } = parts.shp;
+  const { featureBytes } = options.limits;
+  let i = 0;
+  for (let size = 0; i < spans.length && size < CHUNK_BYTES; i += 2) {
+    if (spans[i] < HEADER_BYTES || spans[i] + spans[i + 1] > fileBytes || spans[i + 1] > featureBytes) {
+      spans[i + 1] = settleSpan(parts, spans[i], spans[i + 1], options, offset + i / 2 + 1);
+    }
+    size += spans[i + 1] + rowBytes;
+  }
+  return i;
 }
 
 /** The size to read of a record that is out of bounds, or the reason why it cannot be read. */
@@ -110,40 +122,54 @@ function settleSpan(
   throw limitError("featureBytes", limits, `The shape takes ${size} bytes`, shp.label).at({ feature });
 }
 
-async function readChunk({ shp, dbf }: Parts, spans: number[], record: number, offset: number): Promise<Chunk> {
-  const records = spans.length / 2;
+async function readChunk({ shp, dbf }: Parts, spans: Spans, record: number, offset: number): Promise<Chunk> {
   const rowBytes = dbf?.header.rowBytes ?? 0;
-  let shapeBytes = 0;
-  for (let i = 1; i < spans.length; i += 2) shapeBytes += spans[i];
-  const used = shapeBytes + records * rowBytes;
+  const runs = joined(spans);
+  const shapeBytes = runs.reduce((sum, [, size]) => sum + size, 0);
+  const used = shapeBytes + (spans.length / 2) * rowBytes;
   const bytes = takeBuffer(used + PADDING)
     .subarray(0, used + PADDING)
     .fill(0, used);
+  let at = 0;
+  const reads = runs.map(([position, size]) => {
+    at += size;
+    return shp.readInto(bytes.subarray(at - size, at), position);
+  });
+  await Promise.all([
+    ...reads,
+    dbf?.file.readInto(bytes.subarray(shapeBytes, used), dbf.header.headerBytes + record * rowBytes),
+  ]);
+  const index = new Uint32Array((INDEX_SIZE * spans.length) / 2);
+  return { offset, count: indexLiveRecords(index, viewOf(bytes), spans, shapeBytes, rowBytes), bytes, index };
+}
 
-  // Records that follow each other, as nearly all do, are read at once.
-  const reads = dbf
-    ? [dbf.file.readInto(bytes.subarray(shapeBytes, used), dbf.header.headerBytes + record * rowBytes)]
-    : [];
-  for (let i = 0, at = 0; i < spans.length; ) {
+/** Records that follow each other, as nearly all do, are read at once. */
+function joined(spans: Spans): [position: number, size: number][] {
+  const runs: [number, number][] = [];
+  for (let i = 0; i < spans.length; ) {
     const position = spans[i];
     let size = 0;
     for (; i < spans.length && spans[i] === position + size; i += 2) size += spans[i + 1];
-    reads.push(shp.readInto(bytes.subarray(at, at + size), position));
-    at += size;
+    runs.push([position, size]);
   }
-  await Promise.all(reads);
+  return runs;
+}
 
-  const index = new Uint32Array(INDEX_SIZE * records);
-  const view = viewOf(bytes);
-  let count = 0;
-  for (let i = 0, at = 0; i < records; at += spans[2 * i + 1], i++) {
-    const row = shapeBytes + i * rowBytes;
-    if (dbf && bytes[row] === DELETED) continue;
+function indexLiveRecords(
+  index: Uint32Array,
+  view: DataView,
+  spans: Spans,
+  firstRow: number,
+  rowBytes: number,
+): number {
+  let filled = 0;
+  for (let i = 1, at = 0, row = firstRow; i < spans.length; at += spans[i], i += 2, row += rowBytes) {
+    if (view.getUint8(row) === DELETED) continue;
     const ownSize = 2 * view.getUint32(at + 4) + RECORD_HEADER_BYTES;
-    const isOverstated = spans[2 * i + 1] === ownSize + RECORD_HEADER_BYTES;
-    index[INDEX_SIZE * count] = at + RECORD_HEADER_BYTES;
-    index[INDEX_SIZE * count + 1] = at + (isOverstated ? ownSize : spans[2 * i + 1]);
-    index[INDEX_SIZE * count++ + 2] = row;
+    const isOverstated = spans[i] === ownSize + RECORD_HEADER_BYTES;
+    index[filled++] = at + RECORD_HEADER_BYTES;
+    index[filled++] = at + (isOverstated ? ownSize : spans[i]);
+    index[filled++] = row;
   }
-  return { offset, count, bytes, index };
+  return filled / INDEX_SIZE;
 }

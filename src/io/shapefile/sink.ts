@@ -124,27 +124,34 @@ class Part {
 
   /** Numbers and writes as many records as still fit, and returns the rest. */
   async append({ count, shapes, rows }: Records): Promise<Records> {
+    const entries = Buffer.allocUnsafe(RECORD_HEADER_BYTES * count);
+    const [countBefore, bytesBefore] = [this.count, this.shpBytes];
+    this.number(viewOf(shapes), viewOf(entries), count);
+    const taken = this.count - countBefore;
+    const shapeEnd = this.shpBytes - bytesBefore;
+    const rowEnd = taken * rowBytesOf(this.encoding.fields);
+    await this.writeEach([
+      shapes.subarray(0, shapeEnd),
+      entries.subarray(0, RECORD_HEADER_BYTES * taken),
+      rows.subarray(0, rowEnd),
+    ]);
+    return { count: count - taken, shapes: shapes.subarray(shapeEnd), rows: rows.subarray(rowEnd) };
+  }
+
+  private number(shapes: DataView, index: DataView, count: number): void {
     const { fields, partBytes } = this.encoding;
-    const rowBytes = rowBytesOf(fields);
-    const mostRows = Math.floor((partBytes - 32 * fields.length - 34) / rowBytes);
-    const view = viewOf(shapes);
-    const index = viewOf(Buffer.allocUnsafe(RECORD_HEADER_BYTES * count));
-    let taken = 0;
-    let at = 0;
-    for (; taken < count; taken++) {
-      const words = view.getInt32(at + 4);
-      const next = at + RECORD_HEADER_BYTES + 2 * words;
-      if (this.count > 0 && (this.shpBytes + next > partBytes || this.count >= mostRows)) break;
-      view.setInt32(at, ++this.count);
-      index.setInt32(RECORD_HEADER_BYTES * taken, (this.shpBytes + at) / 2);
-      index.setInt32(RECORD_HEADER_BYTES * taken + 4, words);
-      this.bound(view, at + RECORD_HEADER_BYTES, next);
-      at = next;
+    const mostRows = Math.floor((partBytes - 32 * fields.length - 34) / rowBytesOf(fields));
+    for (let entry = 0, at = 0; entry < RECORD_HEADER_BYTES * count; entry += RECORD_HEADER_BYTES) {
+      const words = shapes.getInt32(at + 4);
+      const size = RECORD_HEADER_BYTES + 2 * words;
+      if (this.count > 0 && (this.shpBytes + size > partBytes || this.count >= mostRows)) return;
+      shapes.setInt32(at, ++this.count);
+      index.setInt32(entry, this.shpBytes / 2);
+      index.setInt32(entry + 4, words);
+      this.bound(shapes, at + RECORD_HEADER_BYTES, at + size);
+      this.shpBytes += size;
+      at += size;
     }
-    this.shpBytes += at;
-    const entries = new Uint8Array(index.buffer, index.byteOffset, RECORD_HEADER_BYTES * taken);
-    await this.writeEach([shapes.subarray(0, at), entries, rows.subarray(0, taken * rowBytes)]);
-    return { count: count - taken, shapes: shapes.subarray(at), rows: rows.subarray(taken * rowBytes) };
   }
 
   async finish(): Promise<void> {
