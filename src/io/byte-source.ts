@@ -6,6 +6,7 @@ import { GroundgridError, throwIfAborted } from "../core/errors.js";
 import { DEFAULT_LIMITS, type Limits, limitError } from "../core/limits.js";
 import { CHUNK_BYTES, takeBuffer } from "./buffers.js";
 import { type OutputFile, openFile } from "./output.js";
+import { readPiece } from "./random-access.js";
 import { fileError, systemCode } from "./system-errors.js";
 import { removeTemporary, temporaryFolder } from "./temporary.js";
 
@@ -104,24 +105,17 @@ export function streamBytes(stream: Readable, options: ByteOptions & { label: st
   return unpacking(Number.NaN, read, close, options);
 }
 
-/** Part of a regular file, with the next piece read while the caller works on this one. A piece may be recycled. */
+/** Part of a regular file. A piece may be recycled. */
 export async function* readRange(path: string, start: number, end: number): AsyncGenerator<Buffer> {
   const handle = await open(path);
-  const readAt = (position: number, most: number): Promise<Buffer> => {
-    const size = Math.min(most, end - position);
-    const buffer = size < most ? Buffer.allocUnsafeSlow(size) : takeBuffer(size);
-    const reading = handle.read(buffer, 0, size, position).then((got) => buffer.subarray(0, got.bytesRead));
-    reading.catch(() => {}); // It is awaited below, unless the caller has left.
-    return reading;
-  };
   try {
-    let position = start;
-    for (let next = readAt(position, CHUNK_BYTES); ; ) {
-      const piece = await next;
-      if (piece.length === 0) return;
-      position += piece.length;
-      next = readAt(position, CHUNK_BYTES);
-      yield piece;
+    for (let position = start; position < end; ) {
+      const buffer =
+        end - position < CHUNK_BYTES ? Buffer.allocUnsafeSlow(end - position) : takeBuffer().subarray(0, CHUNK_BYTES);
+      const size = await readPiece(handle, buffer, position);
+      if (size === 0) return;
+      position += size;
+      yield buffer.subarray(0, size);
     }
   } finally {
     await handle.close();

@@ -1,4 +1,4 @@
-import { lstatSync, realpathSync, renameSync, type Stats, statSync } from "node:fs";
+import { fstatSync, lstatSync, realpathSync, renameSync, type Stats, statSync, writeSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { resolve } from "node:path";
 import { GroundgridError, throwIfAborted } from "../core/errors.js";
@@ -182,13 +182,18 @@ export async function writeWhole(
 /** Opens a file for writing, with errors that call it `label`. */
 export async function openFile(path: string, label: string, flags: string, mode?: number): Promise<OutputFile> {
   const handle = await onFile(label, "written", () => open(path, flags, mode));
+  // A regular file takes its bytes at once, into the system's cache. A pipe may keep its writer waiting.
+  const isRegular = fstatSync(handle.fd).isFile();
   return {
     write: (data, position) =>
       onFile(label, "written", async () => {
         const bytes = typeof data === "string" ? Buffer.from(data) : data;
         for (let done = 0; done < bytes.length; ) {
           const at = position === undefined ? null : position + done;
-          done += (await handle.write(bytes, done, bytes.length - done, at)).bytesWritten;
+          const left = bytes.length - done;
+          done += isRegular
+            ? writeSync(handle.fd, bytes, done, left, at)
+            : (await handle.write(bytes, done, left, at)).bytesWritten;
         }
       }),
     close: () => onFile(label, "written", () => handle.close()),

@@ -1,4 +1,6 @@
-import { open } from "node:fs/promises";
+import { readSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { GroundgridError } from "../core/errors.js";
 import { onFile } from "./system-errors.js";
 
@@ -18,9 +20,7 @@ export async function openRandomAccess(path: string, label: string): Promise<Ran
   const { size } = await handle.stat();
   async function readInto(into: Uint8Array, position: number): Promise<void> {
     for (let done = 0; done < into.length; ) {
-      const { bytesRead } = await onFile(label, "read", () =>
-        handle.read(into, done, into.length - done, position + done),
-      );
+      const bytesRead = await onFile(label, "read", () => readPiece(handle, into.subarray(done), position + done));
       if (bytesRead === 0) throw truncated(label, position + done, position + into.length);
       done += bytesRead;
     }
@@ -36,6 +36,15 @@ export async function openRandomAccess(path: string, label: string): Promise<Ran
     },
     close: () => handle.close(),
   };
+}
+
+/**
+ * Reads from a regular file after one turn of the event loop. The read itself blocks: with every core busy, waking a
+ * thread of Node's pool takes longer than copying a piece that the system has read ahead.
+ */
+export async function readPiece(handle: FileHandle, into: Uint8Array, position: number): Promise<number> {
+  await nextTurn();
+  return readSync(handle.fd, into, 0, into.length, position);
 }
 
 export function truncated(file: string, size: number, needed: number): GroundgridError {
