@@ -14,7 +14,7 @@ const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 const blocks = (page, language) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
+  [...read(page).matchAll(new RegExp(`^\`\`\`(?:${language})\\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
 
 /** A folder like the project's root, in which "groundgrid" is the built package. */
 function project() {
@@ -35,7 +35,7 @@ describe("the examples run", () => {
   test.each(["README.md", "docs/library.md", "docs/crs.md", "docs/frames.md", "docs/projections.md"])(
     "the JavaScript of %s",
     (page) => {
-      const examples = blocks(page, "js");
+      const examples = blocks(page, "js|ts");
       expect(examples).not.toEqual([]);
       for (const code of examples) {
         const folder = project();
@@ -78,6 +78,15 @@ test("every error code and every flag is documented, and every command has examp
       command,
     ).toEqual([]);
   }
+});
+
+test("every name that a page imports is exported", async () => {
+  const library = await import("../src/index.js");
+  const names = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/import {([^}]+)} from "groundgrid"/g)].flatMap(([, list]) => list.match(/\w+/g)),
+  );
+  expect(names.length).toBeGreaterThan(20);
+  expect(names.filter((name) => !(name in library))).toEqual([]);
 });
 
 test("every link leads somewhere", () => {

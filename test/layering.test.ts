@@ -40,7 +40,10 @@ test("below io, only the loaders of the catalogue touch files or streams", () =>
   const touching = imports.filter(
     ({ file, target }) => rank(file) > LAYERS.indexOf("io") && /^node:(fs|stream|child_process|net)/.test(target),
   );
-  expect(touching.map(({ file }) => file)).toEqual([join("crs", "catalogue.ts"), join("crs", "operations", "table.ts")]);
+  expect(touching.map(({ file }) => file)).toEqual([
+    join("crs", "catalogue.ts"),
+    join("crs", "operations", "table.ts"),
+  ]);
 });
 
 test("every package that the source imports is a declared dependency", () => {

@@ -8,7 +8,9 @@ import { grouped, warningLines } from "./text.js";
 
 export function addSurveyFlags(command: Command): Command {
   return addCsvFlags(command)
-    .addOption(new Option("--height-type <type>", "by default what the CRS says, or else ellipsoidal").choices(HEIGHT_TYPES))
+    .addOption(
+      new Option("--height-type <type>", "by default what the CRS says, or else ellipsoidal").choices(HEIGHT_TYPES),
+    )
     .option("--geoid <file>", "a GTX or GeoTIFF geoid or quasigeoid, in place of the built-in EGM96")
     .option("--wavelength <µm>", "the distance meter's carrier (0.658)", positive)
     .option("--reference-index <n>", "the refractive index at which it reads true (12 °C, 1013.25 hPa, 60%)", positive)
@@ -21,7 +23,12 @@ export function addSurveyFlags(command: Command): Command {
 export function rowWarningLines(warnings: readonly Warning[]): string {
   const placed = ({ code, message, count, features }: Warning): Warning => {
     const rows = count === 1 ? "row" : `${grouped(count)} rows, such as`;
-    return { code, count, features: [], message: features.length > 0 ? `${message} (${rows} ${features.join(", ")})` : message };
+    return {
+      code,
+      count,
+      features: [],
+      message: features.length > 0 ? `${message} (${rows} ${features.join(", ")})` : message,
+    };
   };
   return warningLines(warnings.map(placed));
 }

@@ -114,6 +114,10 @@ export function userError(caught: unknown): GroundgridError {
   throw caught;
 }
 
+export function badOption(reason: string): GroundgridError {
+  return new GroundgridError("BAD_OPTION", reason);
+}
+
 export function abortError(signal: AbortSignal): GroundgridError {
   return new GroundgridError("ABORTED", "The run was stopped before it finished.", {}, { cause: signal.reason });
 }

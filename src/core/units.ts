@@ -6,7 +6,7 @@ export const DEGREES_PER_GON = 0.9;
 export const METRES_PER_FOOT = 0.3048;
 export const METRES_PER_US_FOOT = 1200 / 3937;
 
-/** An angle in degrees, brought into [-180, 180]. One that is there already keeps its bits. */
+/** The same angle in [−180, 180]. Both ends stay as they are, so a ring cut at the antimeridian stays on its side. */
 export function wrapDegrees(degrees: number): number {
-  return degrees >= -180 && degrees <= 180 ? degrees : degrees - 360 * Math.round(degrees / 360);
+  return Math.abs(degrees) <= 180 ? degrees : degrees - 360 * Math.round(degrees / 360);
 }

@@ -1,5 +1,6 @@
 import type { Ellipsoid } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
+import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from "../core/units.js";
 import { meridianRadius, normalRadius } from "./ellipsoid.js";
 import {
   chainSeries,
@@ -11,7 +12,7 @@ import {
   reverseSeries,
 } from "./latitudes.js";
 import { type SineSeries, sumSines } from "./sine-series.js";
-import { cosDeg, DEGREES, RADIANS, sinCosDeg, sinDeg } from "./trig.js";
+import { cosDeg, sinCosDeg, sinDeg } from "./trig.js";
 
 /** A surface of revolution to project from: an ellipsoid, or one pushed out along its normals. Degrees and metres. */
 export interface Surface {
@@ -129,14 +130,15 @@ class SeriesSurface implements Surface {
     // t is the tangent of half the conformal colatitude.
     const t = Math.exp(-Math.abs(psi));
     const norm = 1 / (1 + t * t);
-    const lat = 90 + (sumSines(this.#fromConformal, (1 - t * t) * norm, 2 * t * norm) - 2 * Math.atan(t)) * DEGREES;
+    const lat =
+      90 + (sumSines(this.#fromConformal, (1 - t * t) * norm, 2 * t * norm) - 2 * Math.atan(t)) * DEGREES_PER_RADIAN;
     return psi < 0 ? -lat : lat;
   }
 
   meridianArc(lat: number): number {
     this.#meridian ??= meridianOf(this.ellipsoid, this.height);
     const { radius, series } = this.#meridian;
-    return radius * (lat * RADIANS + sumSines(series, sinDeg(lat), cosDeg(lat)));
+    return radius * (lat * RADIANS_PER_DEGREE + sumSines(series, sinDeg(lat), cosDeg(lat)));
   }
 
   krueger(): KruegerSeries {

@@ -1,7 +1,4 @@
-/** Radians in a degree. */
-export const RADIANS = Math.PI / 180;
-/** Degrees in a radian. */
-export const DEGREES = 180 / Math.PI;
+import { DEGREES_PER_RADIAN } from "../core/units.js";
 
 // A turn has 1,024 steps. A step is exact in binary, so taking whole steps off an angle loses nothing. The table runs
 // a quarter turn further, so that a cosine is the sine 256 steps on.
@@ -55,10 +52,5 @@ function sinCosInPlace(out: Float64Array): void {
 
 /** The angle of the vector (x, y) from the x axis, in degrees. */
 export function atan2Deg(y: number, x: number): number {
-  return Math.atan2(y, x) * DEGREES;
-}
-
-/** The same angle in [−180, 180]. Both ends stay as they are, so a ring cut at the antimeridian stays on its side. */
-export function wrapDegrees(angle: number): number {
-  return Math.abs(angle) <= 180 ? angle : angle - 360 * Math.round(angle / 360);
+  return Math.atan2(y, x) * DEGREES_PER_RADIAN;
 }

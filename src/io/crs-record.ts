@@ -44,11 +44,6 @@ export function readCrsRecord(value: unknown): Declared & Pick<CrsRecord, "prj">
   return { crs: parsed, epoch: epoch ?? parsed.epoch, prj };
 }
 
-/** The name of the record beside a layer's file: `a.crs.json` for `a.shp`, and `a.csv.crs.json` for `a.csv`. */
-export function crsRecordPath(path: string): string {
-  return `${path.replace(/\.shp$/i, "")}.crs.json`;
-}
-
 export function crsRecordText(record: CrsRecord): string {
   return `${JSON.stringify(record, null, 2)}\n`;
 }

@@ -1,14 +1,15 @@
 // The two tables that `adjust` reads.
+
 import type { Crs } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Warn } from "../core/warnings.js";
 import { type AngleUnit, readAngle } from "../io/csv/angles.js";
 import { shown } from "../io/csv/cells.js";
 import { type Column, Columns } from "../io/csv/columns.js";
-import { uniqueNames } from "../io/csv/header.js";
 import type { Expected } from "../io/csv/layout.js";
 import { findCoordinates, hasCoordinates } from "../io/csv/source.js";
 import { atRow, type Row, type Table } from "../io/csv/table.js";
+import { uniqueNames } from "../io/field-names.js";
 import {
   isDistance,
   type NetworkObservation,
@@ -58,7 +59,7 @@ export async function readPoints(table: Table, crs: Crs, warn: Warn): Promise<Li
     warn("FIXED_ASSUMED", `${label} has no column "fixed", so every point with coordinates is held fixed.`);
   const used = [id, x, y, height, fixed].map(({ position }) => position);
 
-  const names = uniqueNames(header.names, (name) => ["", "id", "h", "fixed"].includes(name));
+  const names = uniqueNames(header.names, { isReserved: (name) => ["id", "h", "fixed"].includes(name) });
 
   const rows = new Map<string, number>();
   return (await allRows(table)).map((row) => {

@@ -15,6 +15,7 @@ import type { Schema } from "../io/schema.js";
 import { planAudit } from "../transforms/area-audit.js";
 import { coordinateGuard } from "../transforms/coordinate-guard.js";
 import type { Digest } from "../transforms/digest.js";
+import { demOf } from "../transforms/height-options.js";
 import { describeHeights } from "../transforms/heights.js";
 import { chainStages } from "../transforms/stages.js";
 import type { ConvertOptions } from "./options.js";
@@ -242,7 +243,6 @@ function sizeOf(path: string): number {
 }
 
 /** Every file that the run reads. */
-function inputFiles({ source }: LayerReader, { height, geoid, shiftGrid }: ConvertOptions): string[] {
-  const dem = typeof height === "object" && height !== null && "dem" in height ? height.dem : undefined;
-  return [...source.files, dem, geoid, shiftGrid].filter((path) => path !== undefined);
+function inputFiles({ files }: LayerReader, options: ConvertOptions): string[] {
+  return [...files, demOf(options), options.geoid, options.shiftGrid].filter((path) => path !== undefined);
 }

@@ -1,5 +1,5 @@
 import type { Crs } from "../core/crs.js";
-import { GroundgridError } from "../core/errors.js";
+import { badOption } from "../core/errors.js";
 import type { Warn } from "../core/warnings.js";
 import { toEsriWkt } from "../crs/write-esri.js";
 import { toProjString } from "../crs/write-proj.js";
@@ -112,8 +112,4 @@ export function inputsOf(input: string, options: DesignOptions): string[] {
 
 function oneOf(flag: string, value: string, choices: readonly string[]): void {
   if (!choices.includes(value)) throw badOption(`${flag} is one of ${choices.join(", ")}, not "${value}".`);
-}
-
-function badOption(reason: string): GroundgridError {
-  return new GroundgridError("BAD_OPTION", reason);
 }

@@ -99,5 +99,6 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
     round: true,
   });
   warn("GRID_DESIGNED", `--to auto designed ${design.best.crs}. ${design.reason}`);
+  for (const { code, message, features } of design.warnings) if (features.length === 0) warn(code, message);
   return crs;
 }

@@ -1,7 +1,8 @@
 import type { Ellipsoid } from "../core/crs.js";
+import { RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
 import { eccentricitySquared } from "../geodesy/ellipsoid.js";
 import { createSurface } from "../geodesy/surface.js";
-import { atan2Deg, cosDeg, RADIANS, sinCosDeg, sinDeg, wrapDegrees } from "../geodesy/trig.js";
+import { atan2Deg, cosDeg, sinCosDeg, sinDeg } from "../geodesy/trig.js";
 import { EDGE_SLACK, foundLongitude, type Mapping, type Parameters, refuse } from "./mapping.js";
 import type { Factors, Kernel } from "./projection.js";
 import { transverseMercator } from "./transverse-mercator.js";
@@ -39,7 +40,7 @@ export function publishedChsTm(parameters: Parameters, ellipsoid: Ellipsoid): Ma
   const surface = createSurface(ellipsoid, h_0);
   const plain = transverseMercator(parameters, createSurface(ellipsoid));
   const e2 = eccentricitySquared(ellipsoid);
-  const lift: Lift = { lon0: lon_0, lat0: lat_0 * RADIANS, size: k_0 * h_0, e2, ratio: h_0 / ellipsoid.a };
+  const lift: Lift = { lon0: lon_0, lat0: lat_0 * RADIANS_PER_DEGREE, size: k_0 * h_0, e2, ratio: h_0 / ellipsoid.a };
   let exact: Mapping | undefined;
   return {
     surface,
@@ -60,7 +61,7 @@ export function publishedChsTm(parameters: Parameters, ellipsoid: Ellipsoid): Ma
     factors(dLon, lat): Factors {
       // The convergence is that of the meridian as drawn: the ellipsoid's, plus the derivative of the terms in h0.
       const { scale, convergence } = plain.factors(dLon, lat);
-      const [sin, cos, lambda] = [sinDeg(lat), cosDeg(lat), dLon * RADIANS];
+      const [sin, cos, lambda] = [sinDeg(lat), cosDeg(lat), dLon * RADIANS_PER_DEGREE];
       const along = scale * plain.surface.meridianRadius(lat);
       const linear = (1 - e2 * sin * sin + 2 * e2 * cos * cos) / (1 - e2);
       const west = lift.size * lambda * sin * (linear + (lambda * lambda * (6 * cos * cos - 1)) / 6);
@@ -90,13 +91,13 @@ function addLift(lift: Lift, sign: number, positions: Float64Array, grid: Float6
   const size = sign * lift.size;
   const stretch = 1 / (1 - e2);
   for (let at = 0; at < 2 * count; at += 2) {
-    const lambda = wrapDegrees(positions[at] - lon0) * RADIANS;
+    const lambda = wrapDegrees(positions[at] - lon0) * RADIANS_PER_DEGREE;
     sinCosDeg(positions[at + 1], trig);
     const sin = trig[0];
     const cos = trig[1];
     const square = lambda * lambda;
     grid[at] += size * lambda * cos * ((1 - e2 * sin * sin) * stretch + square * (1 / 6) * (cos * cos - sin * sin));
-    grid[at + 1] += size * (positions[at + 1] * RADIANS - lat0 + square * 0.5 * sin * cos);
+    grid[at + 1] += size * (positions[at + 1] * RADIANS_PER_DEGREE - lat0 + square * 0.5 * sin * cos);
   }
 }
 
@@ -121,7 +122,7 @@ function unlift(lift: Lift, plainInverse: Kernel, count: number): void {
       const north = next[at + 1] - work[at + 1];
       work[at] = foundLongitude(next[at] - back * east);
       work[at + 1] = next[at + 1] - back * north;
-      const lambda = Math.abs(wrapDegrees(work[at] - lon0)) * RADIANS;
+      const lambda = Math.abs(wrapDegrees(work[at] - lon0)) * RADIANS_PER_DEGREE;
       // The next step would be smaller than this one by about this factor.
       const shrink = Math.abs(ratio) * lambda * (2 * e2 + lambda * lambda);
       const left = (Math.abs(east * cos) + Math.abs(north)) * shrink;

@@ -1,6 +1,7 @@
+import { RADIANS_PER_DEGREE } from "../core/units.js";
 import { meridianRadius } from "../geodesy/ellipsoid.js";
 import { createSurface, type Surface } from "../geodesy/surface.js";
-import { cosDeg, RADIANS, sinDeg } from "../geodesy/trig.js";
+import { cosDeg, sinDeg } from "../geodesy/trig.js";
 import { badParameters, EDGE_SLACK, type Mapping, type Parameters, pointwise } from "./mapping.js";
 import { numericalFactors } from "./tissot.js";
 
@@ -28,9 +29,9 @@ export function colombiaUrban(parameters: Parameters, surface: Surface): Mapping
     (pairs, at) => {
       if (!within(pairs, at, REACH)) return false;
       const lat = pairs[at + 1];
-      const arc = pairs[at] * RADIANS * base.parallelRadius(lat);
+      const arc = pairs[at] * RADIANS_PER_DEGREE * base.parallelRadius(lat);
       pairs[at] = widening * arc;
-      pairs[at + 1] = northRadius(lat) * ((lat - lat_0) * RADIANS + bend * arc * arc);
+      pairs[at + 1] = northRadius(lat) * ((lat - lat_0) * RADIANS_PER_DEGREE + bend * arc * arc);
       return true;
     },
     (pairs, at) => {
@@ -38,8 +39,8 @@ export function colombiaUrban(parameters: Parameters, surface: Surface): Mapping
       let lat = lat_0;
       // Each round gains five digits or more.
       for (let round = 0; round < 3; round++)
-        lat = lat_0 + (pairs[at + 1] / northRadius(lat) - bend * arc * arc) / RADIANS;
-      pairs[at] = arc / (RADIANS * base.parallelRadius(lat));
+        lat = lat_0 + (pairs[at + 1] / northRadius(lat) - bend * arc * arc) / RADIANS_PER_DEGREE;
+      pairs[at] = arc / (RADIANS_PER_DEGREE * base.parallelRadius(lat));
       pairs[at + 1] = lat;
       return within(pairs, at, REACH + EDGE_SLACK);
     },

@@ -1,8 +1,9 @@
 // Forward formulas (Snyder 1987) for three methods of which proj4's own are millimetres out. Its series for the meridian
 // arc stops short, and its polar equal-area radius is a difference that cancels near the pole.
+import { DEGREES_PER_RADIAN } from "../core/units.js";
 import { eccentricitySquared } from "../geodesy/ellipsoid.js";
 import type { Surface } from "../geodesy/surface.js";
-import { DEGREES, sinDeg } from "../geodesy/trig.js";
+import { sinDeg } from "../geodesy/trig.js";
 import type { Parameters } from "./mapping.js";
 import type { Direction } from "./through-proj4.js";
 
@@ -12,7 +13,7 @@ export function equidistantConic({ lat_0 = 0, lat_1 = 0, lat_2 = 0 }: Parameters
   const n = Math.abs(lat_1 - lat_2) < 1e-3 ? sinDeg((lat_1 + lat_2) / 2) : shrink / (arc2 - arc1);
   const apex = arc1 + surface.parallelRadius(lat_1) / n;
   return (lambda, phi) => {
-    const radius = apex - surface.meridianArc(phi * DEGREES);
+    const radius = apex - surface.meridianArc(phi * DEGREES_PER_RADIAN);
     return { x: radius * Math.sin(n * lambda), y: apex - arc0 - radius * Math.cos(n * lambda) };
   };
 }
@@ -22,8 +23,11 @@ export function polyconic({ lat_0 = 0 }: Parameters, surface: Surface): Directio
   const arc0 = surface.meridianArc(lat_0);
   return (lambda, phi) => {
     const half = (lambda * Math.sin(phi)) / 2;
-    const chord = lambda * surface.parallelRadius(phi * DEGREES) * (half === 0 ? 1 : Math.sin(half) / half);
-    return { x: chord * Math.cos(half), y: surface.meridianArc(phi * DEGREES) - arc0 + chord * Math.sin(half) };
+    const chord = lambda * surface.parallelRadius(phi * DEGREES_PER_RADIAN) * (half === 0 ? 1 : Math.sin(half) / half);
+    return {
+      x: chord * Math.cos(half),
+      y: surface.meridianArc(phi * DEGREES_PER_RADIAN) - arc0 + chord * Math.sin(half),
+    };
   };
 }
 

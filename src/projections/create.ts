@@ -1,6 +1,6 @@
 import type { Ellipsoid, ProjectionSpec } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
-import { wrapDegrees } from "../geodesy/trig.js";
+import { wrapDegrees } from "../core/units.js";
 import { badParameters, type Method } from "./mapping.js";
 import { METHODS } from "./methods.js";
 import type { GeodeticPoint, GridPoint, Projection } from "./projection.js";

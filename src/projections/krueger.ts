@@ -4,9 +4,10 @@
 // Near the central meridian no library function is called: each angle differs from one already known by so little that
 // a few terms of a power series give it to the last bit. Each step is a loop of its own over a block of points, because
 // the processor overlaps short loop bodies, and not one long one. test/projections/krueger.test.ts has the plain version.
+import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
 import type { SineSeries } from "../geodesy/sine-series.js";
 import type { KruegerSeries } from "../geodesy/surface.js";
-import { DEGREES, RADIANS, sinCosDeg, wrapDegrees } from "../geodesy/trig.js";
+import { sinCosDeg } from "../geodesy/trig.js";
 import { foundLongitude, refuse } from "./mapping.js";
 
 export interface KruegerGrid {
@@ -20,7 +21,7 @@ export interface KruegerGrid {
 }
 
 /** The sine of the arc from the central meridian at which the domain ends: 50°. */
-const REACH = Math.sin(50 * RADIANS);
+const REACH = Math.sin(50 * RADIANS_PER_DEGREE);
 /** The power series serve up to this angle from the central meridian, in radians (10°). */
 const NEAR = 0.175;
 
@@ -52,7 +53,7 @@ export function kruegerForward(grid: KruegerGrid, from: Float64Array, to: Float6
     for (let i = 0, at = 2 * first; i < size; i++, at += 2) {
       const lat = from[at + 1];
       to[at] = x0 + radius * etas[i];
-      to[at + 1] = y0 + radius * (lat * RADIANS + xis[i]);
+      to[at + 1] = y0 + radius * (lat * RADIANS_PER_DEGREE + xis[i]);
       if (!(Math.abs(lat) <= 90) || Number.isNaN(etas[i])) refused += refuse(to, at);
     }
   }
@@ -91,7 +92,7 @@ function findConformalLatitudes(c: SineSeries, from: Float64Array, first: number
 /** On the unit sphere the point is (sin χ, out, east), and east = tanh η′. Outside the domain η′ is NaN. */
 function projectSphere({ lon0 }: KruegerGrid, from: Float64Array, first: number, size: number): void {
   for (let i = 0, at = 2 * first; i < size; i++, at += 2) {
-    const lambda = wrapDegrees(from[at] - lon0) * RADIANS;
+    const lambda = wrapDegrees(from[at] - lon0) * RADIANS_PER_DEGREE;
     const sinChi = sines[i];
     const cosChi = cosines[i];
     let out: number;
@@ -114,7 +115,7 @@ function projectSphere({ lon0 }: KruegerGrid, from: Float64Array, first: number,
     } else {
       out = cosChi * Math.cos(lambda);
       east = cosChi * Math.sin(lambda);
-      xis[i] = Math.atan2(sinChi, out) - from[at + 1] * RADIANS;
+      xis[i] = Math.atan2(sinChi, out) - from[at + 1] * RADIANS_PER_DEGREE;
       // Past the pole, the pole is the nearest point of the central meridian.
       etas[i] = (out < 0 ? cosChi : Math.abs(east)) <= REACH ? Math.atanh(east) : Number.NaN;
     }
@@ -148,7 +149,7 @@ function addSeries(p: SineSeries, size: number): void {
 
 function readGrid({ radius, x0, y0 }: KruegerGrid, from: Float64Array, first: number, size: number): void {
   const perMetre = 1 / radius;
-  const degreesPerMetre = DEGREES / radius;
+  const degreesPerMetre = DEGREES_PER_RADIAN / radius;
   for (let i = 0, at = 2 * first; i < size; i++, at += 2) {
     const eta = (from[at] - x0) * perMetre;
     const xi = (from[at + 1] - y0) * degreesPerMetre;
@@ -178,7 +179,7 @@ function readGrid({ radius, x0, y0 }: KruegerGrid, from: Float64Array, first: nu
 function unprojectSphere(grid: KruegerGrid, from: Float64Array, to: Float64Array, first: number, size: number): number {
   const { lon0, y0 } = grid;
   const c = grid.series.fromConformal;
-  const degreesPerMetre = DEGREES / grid.radius;
+  const degreesPerMetre = DEGREES_PER_RADIAN / grid.radius;
   let refused = 0;
   for (let i = 0, at = 2 * first; i < size; i++, at += 2) {
     const dXi = xis[i];
@@ -206,15 +207,15 @@ function unprojectSphere(grid: KruegerGrid, from: Float64Array, to: Float64Array
       const u = north * sech * east * h; // sin(ξ′ − χ)
       const u2 = u * u;
       const rest = dXi + d - (u + u * u2 * (1 / 6 + u2 * (3 / 40 + u2 * (15 / 336))));
-      to[at + 1] = (from[at + 1] - y0) * degreesPerMetre + rest * DEGREES;
+      to[at + 1] = (from[at + 1] - y0) * degreesPerMetre + rest * DEGREES_PER_RADIAN;
     } else if ((out < 0 ? across : Math.abs(east)) * sech <= REACH + 1e-11) {
       lambda = Math.atan2(east, out);
-      to[at + 1] = (Math.atan2(north, across) + d) * DEGREES;
+      to[at + 1] = (Math.atan2(north, across) + d) * DEGREES_PER_RADIAN;
     } else {
       refused += refuse(to, at);
       continue;
     }
-    to[at] = foundLongitude(lon0 + lambda * DEGREES);
+    to[at] = foundLongitude(lon0 + lambda * DEGREES_PER_RADIAN);
   }
   return refused;
 }

@@ -1,7 +1,7 @@
 import type { Ellipsoid } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
+import { wrapDegrees } from "../core/units.js";
 import type { Surface } from "../geodesy/surface.js";
-import { wrapDegrees } from "../geodesy/trig.js";
 import type { Factors, Kernel } from "./projection.js";
 
 /** A method's parameters by their PROJ names. Each is finite, and each latitude is within ±90. */

@@ -1,5 +1,5 @@
+import { RADIANS_PER_DEGREE } from "../core/units.js";
 import type { Surface } from "../geodesy/surface.js";
-import { RADIANS } from "../geodesy/trig.js";
 import { badParameters, type Mapping, type Parameters, pointwise } from "./mapping.js";
 
 /**
@@ -14,7 +14,7 @@ export function mercator(parameters: Parameters, surface: Surface): Mapping {
     throw badParameters(`A Mercator counts northings from the equator, not from +lat_0=${lat_0}. Use +y_0 or +lat_ts.`);
   }
   const radius = k_0 * (lat_ts === undefined ? surface.ellipsoid.a : surface.parallelRadius(lat_ts));
-  const perDegree = radius * RADIANS;
+  const perDegree = radius * RADIANS_PER_DEGREE;
   return {
     surface,
     conformal: true,

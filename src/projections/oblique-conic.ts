@@ -1,7 +1,8 @@
 import type { Ellipsoid, ProjectionSpec } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
+import { wrapDegrees } from "../core/units.js";
 import { createSurface, enlargedEllipsoid, type Surface } from "../geodesy/surface.js";
-import { atan2Deg, cosDeg, sinDeg, wrapDegrees } from "../geodesy/trig.js";
+import { atan2Deg, cosDeg, sinDeg } from "../geodesy/trig.js";
 import { type Cone, coneGrowth, rollUp, unroll } from "./cone.js";
 import {
   cross,

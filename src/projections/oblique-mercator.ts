@@ -1,5 +1,6 @@
+import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from "../core/units.js";
 import type { Surface } from "../geodesy/surface.js";
-import { atan2Deg, cosDeg, DEGREES, RADIANS, sinDeg } from "../geodesy/trig.js";
+import { atan2Deg, cosDeg, sinDeg } from "../geodesy/trig.js";
 import { fromIsometric, gaussSphere, toIsometric, toSphere } from "./conformal-sphere.js";
 import { axesAt, doubleProjection, isometricDerivative } from "./double-projection.js";
 import { badParameters, EDGE_SLACK, type Mapping, type Parameters } from "./mapping.js";
@@ -31,14 +32,14 @@ export function obliqueMercator(parameters: Parameters, surface: Surface): Mappi
     domain: "the hemisphere about its centre",
     project: (point, pairs, at) => {
       toIsometric(point, pairs, at);
-      const u = pairs[at] * RADIANS + offset;
+      const u = pairs[at] * RADIANS_PER_DEGREE + offset;
       const v = pairs[at + 1];
       pairs[at] = radius * (u * sin - v * cos);
       pairs[at + 1] = radius * (u * cos + v * sin);
       return point[0] >= -1e-15;
     },
     unproject: (pairs, at, point) => {
-      const arc = ((pairs[at] * sin + pairs[at + 1] * cos) / radius - offset) * DEGREES;
+      const arc = ((pairs[at] * sin + pairs[at + 1] * cos) / radius - offset) * DEGREES_PER_RADIAN;
       const v = (pairs[at + 1] * sin - pairs[at] * cos) / radius;
       fromIsometric(arc, v, point);
       return Math.abs(arc) <= 90 + EDGE_SLACK && Math.abs(point[2]) < 1;

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import type proj4 from "proj4";
 import type { Ellipsoid } from "../core/crs.js";
+import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from "../core/units.js";
 import { createSurface, type Surface } from "../geodesy/surface.js";
-import { DEGREES, RADIANS } from "../geodesy/trig.js";
 import { badParameters, EDGE_SLACK, type Mapping, type Parameters, pointwise } from "./mapping.js";
 import { numericalFactors } from "./tissot.js";
 
@@ -55,7 +55,7 @@ export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellip
     parameters,
     (pairs, at) => {
       if (Math.abs(pairs[at]) > reach) return false;
-      const point = { x: pairs[at] * RADIANS, y: pairs[at + 1] * RADIANS };
+      const point = { x: pairs[at] * RADIANS_PER_DEGREE, y: pairs[at + 1] * RADIANS_PER_DEGREE };
       const { x, y } = forward(point.x, point.y);
       pairs[at] = x;
       pairs[at + 1] = y;
@@ -69,8 +69,8 @@ export function throughProj4(borrowing: Borrowing, parameters: Parameters, ellip
       for (let i = 0; i < NUDGES.length && point === NOWHERE && !local; i++) {
         point = solve(forward, target, inverse(target.x + NUDGES[i].x, target.y + NUDGES[i].y));
       }
-      pairs[at] = point.x * DEGREES;
-      pairs[at + 1] = point.y * DEGREES;
+      pairs[at] = point.x * DEGREES_PER_RADIAN;
+      pairs[at + 1] = point.y * DEGREES_PER_RADIAN;
       return Math.abs(pairs[at]) <= reach + EDGE_SLACK && (!local || isNear(point, guess));
     },
   );

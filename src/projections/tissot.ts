@@ -1,5 +1,6 @@
+import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from "../core/units.js";
 import type { Surface } from "../geodesy/surface.js";
-import { atan2Deg, cosDeg, DEGREES, RADIANS } from "../geodesy/trig.js";
+import { atan2Deg, cosDeg } from "../geodesy/trig.js";
 import type { Factors, Kernel, Projection } from "./projection.js";
 
 /** Tissot's indicatrix: what becomes of a small circle on the projection's own surface. */
@@ -35,8 +36,8 @@ export function tissot(projection: Projection, lon: number, lat: number): Indica
 function indicatrix(forward: Kernel, surface: Surface, lon: number, lat: number): Indicatrix {
   const phi = Math.min(Math.max(lat, -89.99), 89.99);
   const lonStep = Math.min(STEP / cosDeg(phi), 0.2);
-  const eastStep = lonStep * RADIANS * surface.parallelRadius(phi);
-  const northStep = STEP * RADIANS * surface.meridianRadius(phi);
+  const eastStep = lonStep * RADIANS_PER_DEGREE * surface.parallelRadius(phi);
+  const northStep = STEP * RADIANS_PER_DEGREE * surface.meridianRadius(phi);
   const [xEast, yEast] = perStep(forward, lon, phi, lonStep, 0).map((change) => change / eastStep);
   const [xNorth, yNorth] = perStep(forward, lon, phi, 0, STEP).map((change) => change / northStep);
   // The Jacobian is a rotation of this size, plus a reflection that is nil for a conformal map.
@@ -49,7 +50,7 @@ function indicatrix(forward: Kernel, surface: Surface, lon: number, lat: number)
     parallelScale: Math.hypot(xEast, yEast),
     maxScale: rotation + reflection,
     minScale: rotation - reflection,
-    angularDistortion: 2 * Math.asin(reflection / rotation) * DEGREES,
+    angularDistortion: 2 * Math.asin(reflection / rotation) * DEGREES_PER_RADIAN,
   };
 }
 

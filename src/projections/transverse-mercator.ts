@@ -1,6 +1,7 @@
+import { DEGREES_PER_RADIAN } from "../core/units.js";
 import { sumSines } from "../geodesy/sine-series.js";
 import { kruegerSeries, type Surface } from "../geodesy/surface.js";
-import { atan2Deg, cosDeg, DEGREES, sinDeg } from "../geodesy/trig.js";
+import { atan2Deg, cosDeg, sinDeg } from "../geodesy/trig.js";
 import { offPole } from "./conformal-sphere.js";
 import { type KruegerGrid, kruegerForward, kruegerInverse } from "./krueger.js";
 import type { Mapping, Parameters } from "./mapping.js";
@@ -31,7 +32,7 @@ function factorsAt({ series, radius }: KruegerGrid, surface: Surface, dLon: numb
   const phi = offPole(lat);
   const sinPhi = sinDeg(phi);
   const cosPhi = cosDeg(phi);
-  const d = sumSines(series.toConformal, sinPhi, cosPhi) * DEGREES;
+  const d = sumSines(series.toConformal, sinPhi, cosPhi) * DEGREES_PER_RADIAN;
   const sinChi = sinPhi * cosDeg(d) + cosPhi * sinDeg(d);
   const cosChi = cosPhi * cosDeg(d) - sinPhi * sinDeg(d);
   const sinLambda = sinDeg(dLon);

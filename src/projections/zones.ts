@@ -1,6 +1,6 @@
 import type { ProjectionSpec } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
-import { wrapDegrees } from "../geodesy/trig.js";
+import { wrapDegrees } from "../core/units.js";
 
 /** UTM zone 1 to 60. */
 export function utmSpec(zone: number, south = false): ProjectionSpec {

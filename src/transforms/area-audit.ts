@@ -8,7 +8,7 @@ import { numberIn, requireField } from "./number-field.js";
 import { hasPath } from "./paths.js";
 
 /** The field that holds the area on each surface. */
-export const SURFACE_FIELDS = { ground: "area_gnd", ellipsoid: "area_ell", grid: "area_grid" } as const;
+const SURFACE_FIELDS = { ground: "area_gnd", ellipsoid: "area_ell", grid: "area_grid" } as const;
 export type AreaSurface = keyof typeof SURFACE_FIELDS;
 
 export interface AuditOptions {

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import type { Crs, HeightType, Vertical } from "../core/crs.js";
-import { GroundgridError } from "../core/errors.js";
+import { badOption } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import type { Limits } from "../core/limits.js";
 import { METRES_PER_FOOT, METRES_PER_US_FOOT } from "../core/units.js";
@@ -106,8 +106,4 @@ export function warnOfFeet({ heightUnit }: HeightOptions, crs: Crs, subject: str
   if (heightUnit || !crs.projection || crs.unit.size === 1) return;
   const found = `${subject} has x and y in units of the ${crs.unit.name}, but gives no unit for its heights`;
   warn("HEIGHT_UNIT_ASSUMED", `${found}, so they are taken as metres. Pass --height-unit to say which they are.`);
-}
-
-function badOption(reason: string): GroundgridError {
-  return new GroundgridError("BAD_OPTION", reason);
 }

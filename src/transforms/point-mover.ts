@@ -10,12 +10,12 @@ const SAMPLES_A_SIDE = 8;
 const POINTS_AT_ONCE = 4096;
 
 /** Longitude and latitude from Greenwich on a CRS's frame, as `batch.geodetic` has them. */
-export function plainDegrees({ name, frame, ellipsoid, area }: Crs): Crs {
+function plainDegrees({ name, frame, ellipsoid, area }: Crs): Crs {
   return { name: frame?.name ?? name, frame, ellipsoid, area, unit: { name: "degree", size: 1 } };
 }
 
 /** Points spread over a box, to choose an operation by where there is no layer to look at. */
-export function footprintOfBox([west, south, east, north]: Extent): Footprint {
+function footprintOfBox([west, south, east, north]: Extent): Footprint {
   const sample: number[] = [];
   for (let at = 0; at < SAMPLES_A_SIDE ** 2; at++) {
     const across = ((at % SAMPLES_A_SIDE) + 0.5) / SAMPLES_A_SIDE;

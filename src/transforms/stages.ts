@@ -17,7 +17,7 @@ export type StageSpec =
   | { name: "areas"; options: HeightOptions & AreaOptions };
 
 /** Builds a stage. Its code is loaded only now, so that a run pays for none that it does not use. */
-export async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<Stage> {
+async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<Stage> {
   switch (spec.name) {
     case "check":
       return (await import("./check.js")).checkStage(spec, layer, warn);

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { cosDeg, sinCosDeg, sinDeg, wrapDegrees } from "../../src/geodesy/trig.js";
+import { wrapDegrees } from "../../src/core/units.js";
+import { cosDeg, sinCosDeg, sinDeg } from "../../src/geodesy/trig.js";
 import { seeded } from "../support/run.js";
 
 test("sines and cosines agree with Math in every quadrant and turn", () => {

@@ -42,17 +42,3 @@ export class Header {
 export function warnOfReplacedFields(names: readonly string[], warn: Warn): void {
   if (names.length > 0) warn("FIELD_REPLACED", `The input already has ${names.join(", ")}. New values replace them.`);
 }
-
-/** The names with a number added to each repeat, and to any that is `taken`. */
-export function uniqueNames(names: readonly string[], taken: (name: string) => boolean = () => false): string[] {
-  const given = new Set(names);
-  const repeats = new Map<string, number>();
-  return names.map((name) => {
-    let count = repeats.get(name) ?? (taken(name) ? 1 : 0);
-    let unique = name;
-    if (count > 0) while (given.has(unique)) unique = `${name}_${++count}`;
-    given.add(unique);
-    repeats.set(name, Math.max(1, count));
-    return unique;
-  });
-}

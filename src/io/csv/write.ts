@@ -4,12 +4,13 @@ import { userError } from "../../core/errors.js";
 import type { Field, Layer } from "../../core/layer.js";
 import { viewOf } from "../buffers.js";
 import { ByteWriter } from "../byte-writer.js";
+import { uniqueNames } from "../field-names.js";
 import type { Encoded, EncodeOptions, Encoder } from "../format.js";
 import { warnOfLostMembers } from "../lost-members.js";
 import { type Schema, valueText } from "../schema.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { writeCell, writeRow } from "./cells.js";
-import { Header, uniqueNames, warnOfReplacedFields } from "./header.js";
+import { Header, warnOfReplacedFields } from "./header.js";
 import { WKT, Z } from "./source.js";
 import { writeWkt } from "./wkt.js";
 
@@ -41,7 +42,7 @@ export async function csvEncoding(
   // An attribute must not pass for a coordinate when the file is read again.
   const reserved = new Header(geometry === "wkt" ? WKT : ["x", "y", ...Z, ...WKT]);
   const wanted = [...columns.map(({ name }) => name), ...added];
-  const names = uniqueNames(wanted, (name) => reserved.has(name));
+  const names = uniqueNames(wanted, { isReserved: (name) => reserved.has(name) });
   const renamed = wanted.flatMap((name, i) => (name === names[i] ? [] : [`${name} is now ${names[i]}`]));
   if (renamed.length > 0) warn("FIELD_RENAMED", `To keep the CSV's columns apart, ${renamed.join(", ")}.`);
   const header = writeRow([...(geometry === "wkt" ? ["WKT"] : geometry), ...names], ",");

@@ -71,7 +71,7 @@ export class Splitter {
       throw new GroundgridError("TRUNCATED", reason, { feature: rest.length > 0 ? this.count + 1 : undefined });
     }
     if (layout === "array") parseMembers(rest, "[]", "", this.limits);
-    return layout === "collection" ? parseMembers(rest, '{"…":[]', "", this.limits) : new Map();
+    return layout === "collection" ? parseMembers(rest, '{"features":[]', "", this.limits) : new Map();
   }
 
   private split(ended: boolean): Chunk | undefined {

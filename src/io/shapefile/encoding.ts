@@ -49,7 +49,7 @@ export function shapefileEncoding(layer: Layer, schema: Schema, options: EncodeO
     {
       fit: (name, suffixBytes) => fitName(name, NAME_BYTES - suffixBytes, charset),
       ignoreCase: true,
-      reserved: added.map(({ name }) => name),
+      isReserved: (name) => added.some((field) => field.name === name.toLowerCase()),
     },
   );
   const fields = [...columns.map((column, i) => ({ ...column, name: names[i] })), ...added];

@@ -1,8 +1,10 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 
+/** The files beside a `.shp` that are read with it. */
+export const READ_SIDECARS = ["shx", "dbf", "prj", "cpg", "cst", "crs.json"];
 /** All that describes a layer's content, and so goes with it. Spatial indexes are among them; styles are not. */
-export const SIDECARS = ["shx", "dbf", "prj", "cpg", "crs.json", "qpj", "qix", "sbn", "sbx", "cst"];
+export const SIDECARS = [...READ_SIDECARS, "qpj", "qix", "sbn", "sbx"];
 
 /** A folder's time of change can be as coarse as this, so a listing that is taken sooner may miss a change. */
 const SETTLED_MS = 2000;

@@ -15,7 +15,7 @@ import { type DbfField, readDbfHeader } from "./dbf-header.js";
 import { FILE_CODE, familyOf, HEADER_BYTES, KIND_OF_FAMILY, RECORD_HEADER_BYTES, typeHasZ } from "./layout.js";
 import { unknownType } from "./read-shape.js";
 import { type Parts, readRecords, walkedSpans } from "./records.js";
-import { sidecarFinder, stemOf } from "./sidecars.js";
+import { READ_SIDECARS, sidecarFinder, stemOf } from "./sidecars.js";
 
 export interface ShapefileDecoding {
   fields: DbfField[];
@@ -65,7 +65,7 @@ export async function openShapefile(path: string, options: OpenOptions): Promise
       layer: { ...declared, fields: plainFields },
       decoding: { fields, charset },
       charset,
-      files: [path, ...["shx", "dbf", "prj", "cpg", "crs.json"].flatMap(findAll)],
+      files: [path, ...READ_SIDECARS.flatMap(findAll)],
       schema:
         isPlain && (type !== 0 || parts.count === 0)
           ? { ...shapeSchema(type), columns: plainFields, dbfCharset: charset }

@@ -9,9 +9,10 @@ import { FREE_EXPANSION, openBytes } from "../byte-source.js";
 import type { OpenOptions } from "../format.js";
 import { containerOfName } from "../formats.js";
 import { openFile } from "../output.js";
+import { READ_SIDECARS } from "../shapefile/sidecars.js";
 import { fileError } from "../system-errors.js";
 
-const SIDECARS = [".shx", ".dbf", ".prj", ".cpg", ".cst", ".crs.json"];
+const SIDECARS = READ_SIDECARS.map((extension) => `.${extension}`);
 
 /** Unpacks one layer of a zip into `folder`, and returns its path there and its name in the zip. */
 export async function unzipLayer(

@@ -2,7 +2,7 @@ import { join, relative, resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 import { containerOf, containerOfName } from "../../io/formats.js";
-import { SIDECARS, sidecarFinder } from "../../io/shapefile/sidecars.js";
+import { READ_SIDECARS, SIDECARS, sidecarFinder } from "../../io/shapefile/sidecars.js";
 import { isWithin, type Matches, shown } from "./glob.js";
 import type { BatchOptions } from "./options.js";
 import { identitiesOf, identityOf, statOf } from "./stamps.js";
@@ -17,7 +17,6 @@ export interface Input {
 }
 
 /** Those that bear on what is read. A spatial index, which a GIS may add at any time, does not. */
-const READ_SIDECARS = ["shx", "dbf", "prj", "cpg", "cst", "crs.json"];
 const IS_SIDECAR = new RegExp(`\\.(${SIDECARS.join("|").replace(".", "\\.")})$`, "i");
 const EXTENSION = /(\.[^./\\]+)?(\.gz)?$/i;
 

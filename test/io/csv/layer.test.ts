@@ -112,8 +112,8 @@ describe("writing", () => {
   it("keeps a feature that has nothing, and an attribute named like a coordinate", async () => {
     const { returned, codes } = await roundTrip([[null], [point, '{"X":1}']]);
     expect(returned.map(({ geometry, properties }) => [geometry, properties])).toEqual([
-      [null, { X_2: null }],
-      [point, { X_2: 1 }],
+      [null, { X_1: null }],
+      [point, { X_1: 1 }],
     ]);
     expect(codes).toEqual(["FIELD_RENAMED"]);
   });
