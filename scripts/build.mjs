@@ -16,12 +16,13 @@ await build({
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: {
     dir: "dist/cli",
+    comments: false,
     // Each group takes with it all that it imports and no earlier group has. The rest is split by where it is used.
     codeSplitting: {
       groups: [
         /src.(transforms.(reproject-point|height-options)|reductions.area-units|io.(formats|output|text.decode))\.ts/,
         /src.cli.(convert|info|verify|point|design|reduce|adjust|batch|worker)\.ts/,
-        /src.(jobs.convert|io.(geojson|shapefile).format|transforms.(areas|lengths))\.ts/,
+        /src.(jobs.convert|io.shapefile.format|transforms.(areas|lengths))\.ts/,
       ].map((test, i) => ({ name: ["points", "commands", "layers"][i], test, priority: 3 - i })),
     },
   },

@@ -1,39 +1,15 @@
-import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
+import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import type { Limits } from "../../core/limits.js";
 import { viewOf } from "../buffers.js";
 import { parseValue } from "../json/general.js";
 import { readNumber } from "../json/read-number.js";
 import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "../json/scan.js";
 import { toPlain } from "../json/stringify.js";
+import { RowAttributes } from "../row-attributes.js";
 import { shortText } from "../text/values.js";
 
 const LETTER_N = 0x6e;
 const LETTER_T = 0x74;
-
-/** A feature's attributes, fully read. */
-export interface Row {
-  properties: Members | null;
-  members?: Members;
-}
-
-/** Attributes that have been read already. */
-export class RowAttributes implements Attributes {
-  /** By feature, with gaps. */
-  rows: (Row | undefined)[] = [];
-
-  get(feature: number, name: string): unknown {
-    const value = this.properties(feature)?.get(name);
-    return value === undefined ? undefined : toPlain(value);
-  }
-
-  properties(feature: number): Members | null {
-    return this.rows[feature]?.properties ?? null;
-  }
-
-  members(feature: number): Members | undefined {
-    return this.rows[feature]?.members;
-  }
-}
 
 /** The numbers in one entry of {@link JsonAttributes.entries}. */
 export const ENTRY = { keyStart: 0, keyEnd: 1, valueStart: 2, valueEnd: 3, isMember: 4, size: 5 } as const;
