@@ -20,6 +20,8 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
   /** Settles how to write a layer. `schema` may cost a pass over the input, so only a table asks for it. */
   encoding(layer: Layer, schema: () => Promise<Schema>, options: EncodeOptions): Promise<Encoding>;
   encoder(encoding: Encoding, layer: Layer): Encoder;
+  /** The bytes that every feature takes in the output, however little it holds. */
+  bytesEach?(encoding: Encoding): number;
   /** Stages its files in `output`, which the caller commits. */
   sink(path: string, output: Output, encoding: Encoding, layer: Layer, warn: Warn): Promise<Sink>;
 }
@@ -71,7 +73,7 @@ export interface Chunk {
   count: number;
   /** Alone in its ArrayBuffer (take one from `takeBuffer`), since that is reused. */
   bytes: Uint8Array;
-  /** Where each feature lies in `bytes`, in the format's own terms. */
+  /** Where each feature lies in `bytes`, in the format's own terms: equally many numbers for each. */
   index: Uint32Array;
 }
 

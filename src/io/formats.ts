@@ -50,6 +50,6 @@ export function containerOf(path: string, named: string | undefined, flag: strin
   }
   const container = path === "-" ? "geojson" : containerOfName(path);
   if (container) return container;
-  const reason = `${path} has no extension that gives its format. Rename it, or pass ${flag} with ${KNOWN}.`;
+  const reason = `${path} is not named as a format that groundgrid knows: ${KNOWN}. If it is one of those, pass ${flag}.`;
   throw new GroundgridError("UNKNOWN_FORMAT", reason, { file: path });
 }

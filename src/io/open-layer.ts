@@ -12,6 +12,7 @@ import type { CsvOptions } from "./csv/table.js";
 import { FootprintSurvey, footprintOf } from "./footprint.js";
 import type { Format, FormatName, OpenOptions, Range, Source } from "./format.js";
 import { type Container, containerOf, containerOfName, loadFormat } from "./formats.js";
+import { narrowChunks } from "./narrow-chunks.js";
 import { fileError } from "./system-errors.js";
 import { removeTemporary, temporaryFolder } from "./temporary.js";
 
@@ -55,10 +56,10 @@ export class LayerReader {
   }
 
   /** One batch, filled again for each chunk. It may hold rejected features. `last` promises that no pass follows. */
-  async *batches(last = false): AsyncGenerator<Batch> {
+  async *batches(last = false, bytesEach?: number): AsyncGenerator<Batch> {
     const decode = this.format.decoder(this.source.decoding, this.layer);
     const batch = new Batch();
-    for await (const chunk of this.source.chunks(last)) {
+    for await (const chunk of narrowChunks(this.source.chunks(last), bytesEach)) {
       batch.reset(chunk.offset);
       decode(chunk, batch);
       yield batch;

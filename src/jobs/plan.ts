@@ -70,7 +70,9 @@ export async function planStages(
   if (options.lengths) plan.stages.push({ name: "lengths", options: heights });
   if (measured !== undefined) plan.stages.push({ name: "measured", options: { ...heights, measured } });
   if (wantsAreas(options)) plan.stages.push({ name: "areas", options: { ...heights, ...pick(options, AREA_OPTIONS) } });
-  if (options.height !== undefined && plan.stages.length === before && to !== "auto") {
+  // A design needs heights, and a change of frame needs to know what Z is.
+  const hasOtherUse = to === "auto" || (options.height === "z" && to !== undefined);
+  if (options.height !== undefined && plan.stages.length === before && !hasOtherUse) {
     warn("HEIGHT_UNUSED", "--height has no effect without --areas, --lengths or --measured.");
   }
   return plan;

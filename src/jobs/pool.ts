@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { GroundgridError, throwIfAborted } from "../core/errors.js";
 import { CHUNK_BYTES } from "../io/buffers.js";
 import type { Source } from "../io/format.js";
+import { narrowChunks } from "../io/narrow-chunks.js";
 import type { ChunkResult, Processor, Task } from "./task.js";
 import { Thread } from "./thread.js";
 
@@ -66,7 +67,7 @@ export class Pool {
     };
 
     try {
-      for await (const chunk of source.chunks(last)) {
+      for await (const chunk of narrowChunks(source.chunks(last), local.bytesEach)) {
         throwIfAborted(this.signal);
         if (failed) break;
         const expected = Math.max(++seen, seen / source.progress() || 0);

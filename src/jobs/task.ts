@@ -49,6 +49,8 @@ export interface ChunkResult {
 export interface Processor {
   /** The layer as the stages leave it. */
   layer: Layer;
+  /** The least that a feature takes in the output. */
+  bytesEach?: number;
   /** Takes over the chunk's memory. One call at a time. */
   process(chunk: Chunk): Promise<ChunkResult>;
   close(): Promise<void>;
@@ -98,5 +100,6 @@ export async function createProcessor(task: Task, warn: Warn): Promise<Processor
     recycle(chunk.bytes);
     return result;
   }
-  return { layer, process, close: stages.close };
+  const bytesEach = output && (await loadFormat(output.format)).bytesEach?.(output.encoding);
+  return { layer, bytesEach, process, close: stages.close };
 }

@@ -3,6 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import yazl from "yazl";
+import { convert } from "../../src/index.js";
 import { collection, feature, named, point, polygon, shape, shapefile, square, workspace } from "../support/layers.js";
 import { COMMAND } from "../support/run.js";
 
@@ -90,6 +91,20 @@ describe("below the limits, large things convert", () => {
       10_001,
       1e6 - 9 * 10_000,
     ]);
+  });
+
+  test("one wide row among many short ones, in pieces that keep their order", async () => {
+    const wide = Object.fromEntries(Array.from({ length: 100 }, (_, i) => [`f${i}`, "x".repeat(254)]));
+    const features = Array.from({ length: 500 }, (_, i) =>
+      feature(point(i / 10, 0), i === 0 ? wide : { f0: `row ${i}` }),
+    );
+    const { path, read } = workspace({ "in.geojson": collection(features) });
+    const counts = [0];
+    await convert(path("in.geojson"), path("out.shp"), {
+      onProgress: ({ pass, features }) => pass === "convert" && counts.push(features),
+    });
+    expect(Math.max(...counts.slice(1).map((count, i) => count - counts[i])) * 25_401).toBeLessThan(2.2e6);
+    expect(read("out.shp").features).toMatchObject(features);
   });
 
   test("a table of 250 fields", () => {

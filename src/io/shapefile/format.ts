@@ -5,6 +5,7 @@ import { asBuffer } from "../buffers.js";
 import { ByteWriter } from "../byte-writer.js";
 import type { Chunk, Decoder, Encoded, Encoder, Format } from "../format.js";
 import { DbfAttributes, INDEX_SIZE } from "./dbf-attributes.js";
+import { rowBytesOf } from "./dbf-header.js";
 import { type ShapefileEncoding, shapefileEncoding } from "./encoding.js";
 import { readShape } from "./read-shape.js";
 import { shapefileSink } from "./sink.js";
@@ -17,6 +18,7 @@ export const shapefile: Format<ShapefileDecoding, ShapefileEncoding> = {
   decoder,
   encoding: async (layer, schema, options) => shapefileEncoding(layer, await schema(), options),
   encoder,
+  bytesEach: ({ fields }) => rowBytesOf(fields),
   sink: shapefileSink,
 };
 

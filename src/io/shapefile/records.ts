@@ -140,7 +140,8 @@ async function readChunk({ shp, dbf }: Parts, spans: Spans, record: number, offs
     dbf?.file.readInto(bytes.subarray(shapeBytes, used), dbf.header.headerBytes + record * rowBytes),
   ]);
   const index = new Uint32Array((INDEX_SIZE * spans.length) / 2);
-  return { offset, count: indexLiveRecords(index, viewOf(bytes), spans, shapeBytes, rowBytes), bytes, index };
+  const count = indexLiveRecords(index, viewOf(bytes), spans, shapeBytes, rowBytes);
+  return { offset, count, bytes, index: index.subarray(0, INDEX_SIZE * count) };
 }
 
 /** Records that follow each other, as nearly all do, are read at once. */

@@ -44,7 +44,7 @@ export class FeatureWriter {
   private readonly survey = emptySchemaSurvey();
   private output: Output | undefined;
   private spool: Spool | undefined;
-  private target: { encode: Encoder; sink: Sink } | undefined;
+  private target: { encode: Encoder; sink: Sink; bytesEach?: number } | undefined;
   private extent: Extent | null = null;
 
   constructor(
@@ -112,7 +112,7 @@ export class FeatureWriter {
         signal: this.plumbing.signal,
       });
       try {
-        for await (const batch of reader.batches(true)) await this.write(batch);
+        for await (const batch of reader.batches(true, this.target?.bytesEach)) await this.write(batch);
       } finally {
         await reader.close();
       }
@@ -156,7 +156,7 @@ export class FeatureWriter {
     const format = await loadFormat(destination.format);
     const encoding = await format.encoding(layer, async () => schema, encodeOptions(layer, destination, options, warn));
     const sink = await openSink(destination, this.output as Output, encoding, layer, warn);
-    this.target = { encode: format.encoder(encoding, layer), sink };
+    this.target = { encode: format.encoder(encoding, layer), sink, bytesEach: format.bytesEach?.(encoding) };
   }
 
   private async write(batch: Batch): Promise<void> {
