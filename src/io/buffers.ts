@@ -3,7 +3,7 @@ export const CHUNK_BYTES = 512 * 1024;
 
 const SMALLEST = 2 * CHUNK_BYTES + 64 * 1024;
 const LARGEST_KEPT = 4 * SMALLEST;
-const MOST_KEPT = 12;
+const MOST_KEPT = 24;
 
 // Buffers circle from reader to encoder to writer and back. Left to the collector, they would cost a page fault for
 // every 4 kB and swell the process by tens of megabytes between collections.

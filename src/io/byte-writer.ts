@@ -12,8 +12,10 @@ export class ByteWriter {
 
   /** Makes room for this many more bytes. `bytes` and `view` may be new afterwards. */
   reserve(more: number): void {
-    const needed = this.length + more;
-    if (needed <= this.bytes.length) return;
+    if (this.length + more > this.bytes.length) this.grow(this.length + more);
+  }
+
+  private grow(needed: number): void {
     this.bytes = this.bytes === EMPTY ? takeBuffer(needed) : growBuffer(this.bytes, this.length, needed);
     this.view = viewOf(this.bytes);
   }

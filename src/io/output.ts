@@ -220,7 +220,7 @@ function standardOutput(): OutputFile {
   };
 }
 
-function statOrNothing(path: string): Stats | undefined {
+export function statOrNothing(path: string): Stats | undefined {
   try {
     return statSync(path);
   } catch {

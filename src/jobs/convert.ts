@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import type { Extent } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
@@ -10,7 +9,7 @@ import { unionOf } from "../io/footprint.js";
 import type { Encoded, Range, Sink } from "../io/format.js";
 import { loadFormat } from "../io/formats.js";
 import { type LayerReader, openLayer } from "../io/open-layer.js";
-import { Output } from "../io/output.js";
+import { Output, statOrNothing } from "../io/output.js";
 import type { Schema } from "../io/schema.js";
 import { planAudit } from "../transforms/area-audit.js";
 import { coordinateGuard } from "../transforms/coordinate-guard.js";
@@ -50,14 +49,16 @@ export async function withConversion<T>(
   const destination = output === undefined || output === null ? undefined : destinationOf(output, options);
   const pool = new Pool(options.threads, options.signal);
   const warnings = new Warnings(options.onWarning);
-  const reader = await openLayer(input, { ...options, format: undefined, warn: warnings.add });
-  const files = new Output({ ...options, inputs: inputFiles(reader, options) });
+  let reader: LayerReader | undefined;
+  let files: Output | undefined;
   try {
+    pool.expect((statOrNothing(input)?.size ?? 0) / (options.range?.of ?? 1));
+    reader = await openLayer(input, { ...options, format: undefined, warn: warnings.add });
+    files = new Output({ ...options, inputs: inputFiles(reader, options) });
     for (const path of [output, options.rejects, options.summary, options.report]) if (path) files.check(path);
-    pool.expect(sizeOf(input) / (options.range?.of ?? 1));
     return await work(new Conversion(input, destination, options, reader, { pool, warnings, files, started }));
   } finally {
-    await Promise.all([pool.close(), files.discard(), reader.close()]);
+    await Promise.all([pool.close(), files?.discard(), reader?.close()]);
   }
 }
 
@@ -236,10 +237,6 @@ export function rejectsDestination(path: string): Destination {
     "BAD_OPTION",
     `--rejects takes a .geojson or .ndjson file, since those can hold any feature, and not ${path}.`,
   );
-}
-
-function sizeOf(path: string): number {
-  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
 /** Every file that the run reads. */

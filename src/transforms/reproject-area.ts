@@ -47,7 +47,9 @@ export class AreaWatch {
       const lat = geodetic ? geodetic[at + 1] : pair[1];
       for (let index = 0; index < zones.length; index++) {
         const zone = zones[index];
-        if (!(degreesOutside(zone.box, lon, lat) > zone.margin)) continue;
+        const { box } = zone;
+        if (lon >= box[0] && lon <= box[2] && lat >= box[1] && lat <= box[3]) continue;
+        if (!(degreesOutside(box, lon, lat) > zone.margin)) continue;
         // Only the first message of a kind is kept, so the rest need none of their own.
         told ??= new Map();
         const message = told.get(zone.code) ?? this.describe(zone, lon, lat, xy[at], xy[at + 1]);

@@ -46,10 +46,10 @@ export function writeFixed(
   const scale = POWERS_OF_TEN[decimals];
   let whole = size | 0;
   let fraction = Math.floor((size - whole) * scale + 0.5);
-  if (fraction >= scale) {
-    fraction = 0;
-    whole++;
-  }
+  // Without a branch: the first rare one to be taken would make V8 compile every caller again.
+  const carry = +(fraction >= scale);
+  fraction -= carry * scale;
+  whole += carry;
   let at = start;
   if (value < 0 && (whole > 0 || fraction > 0)) view.setUint8(at++, 0x2d);
 
@@ -98,10 +98,9 @@ export function writeRounded(
 export function writeGridValue(view: DataView, start: number, value: number): number {
   let whole = value | 0;
   let fraction = ((value - whole) * 10_000 + 0.5) | 0;
-  if (fraction === 10_000) {
-    fraction = 0;
-    whole++;
-  }
+  const carry = +(fraction === 10_000);
+  fraction -= carry * 10_000;
+  whole += carry;
   const high = (whole / 10_000) | 0;
   const lead = QUADS[high];
   const zeros = high >= 100 ? +(high < 1000) : 2 + +(high < 10);
