@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { HEIGHT_TYPES, HEIGHT_UNITS } from "../transforms/height-options.js";
 import { addFrameFlags } from "./frame-flags.js";
 import type { PointFlags } from "./point-lines.js";
 
@@ -19,14 +20,12 @@ export function definePoint(program: Command): void {
     .requiredOption("--to <crs>", "the CRS to put them in, or utm for the zone that holds most of them")
     .option("--json", "print one object a line, with the grid's scale and convergence")
     .addOption(
-      new Option("--height-type <type>", "what h is, where the CRS does not say (ellipsoidal)").choices([
-        "ellipsoidal",
-        "orthometric",
-        "normal",
-      ]),
+      new Option("--height-type <type>", "what h is, where the CRS does not say (ellipsoidal)").choices(HEIGHT_TYPES),
     )
     .addOption(
-      new Option("--height-unit <unit>", "the unit of h, where the CRS does not say (m)").choices(["m", "ft", "us-ft"]),
+      new Option("--height-unit <unit>", "the unit of h, where the CRS does not say (m)").choices(
+        Object.keys(HEIGHT_UNITS),
+      ),
     )
     .option("--quiet", "print neither the operation nor warnings");
   addFrameFlags(command)

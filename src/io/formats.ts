@@ -2,7 +2,7 @@ import { GroundgridError } from "../core/errors.js";
 import type { Format, FormatName } from "./format.js";
 
 /** Each format is loaded when it is first used, to keep start-up short. */
-const FORMATS: Readonly<Partial<Record<FormatName, () => Promise<Format>>>> = {
+const FORMATS: Readonly<Record<FormatName, () => Promise<Format>>> = {
   geojson: async () => (await import("./geojson/format.js")).geoJson,
   ndjson: async () => (await import("./geojson/format.js")).ndjson,
   csv: async () => (await import("./csv/format.js")).csv,
@@ -30,10 +30,8 @@ const CONTAINERS: ReadonlyMap<string, Container> = new Map([
 
 const KNOWN = "geojson, ndjson, shapefile, zip or csv";
 
-export async function loadFormat(name: FormatName): Promise<Format> {
-  const load = FORMATS[name];
-  if (!load) throw new GroundgridError("UNKNOWN_FORMAT", `There is no reader for ${name}.`);
-  return load();
+export function loadFormat(name: FormatName): Promise<Format> {
+  return FORMATS[name]();
 }
 
 /** What a file's name says that it holds, looking past `.gz`. */

@@ -51,15 +51,7 @@ export async function planStages(
 
   const frames = pick(options, FRAME_OPTIONS);
   if (to !== undefined || Object.keys(frames).length > 0) {
-    const word = typeof to === "string" ? to.trim().toLowerCase() : undefined;
-    const target =
-      to === undefined
-        ? layer.crs
-        : word === "utm"
-          ? word
-          : word === "auto"
-            ? await designedGrid(input, options, warn)
-            : loadCrs(to);
+    const target = (await targetOf(input, options, warn)) ?? layer.crs;
     const { planReprojection } = await import("../transforms/reproject-plan.js");
     const reprojection = await planReprojection({ ...frames, ...heights, to: target }, layer, footprint, warn);
     plan.stages.push({ name: "reproject", plan: reprojection });
@@ -76,6 +68,14 @@ export async function planStages(
     warn("HEIGHT_UNUSED", "--height has no effect without --areas, --lengths or --measured.");
   }
   return plan;
+}
+
+async function targetOf(input: string, options: ConvertOptions, warn: Warn): Promise<Crs | "utm" | undefined> {
+  const { to } = options;
+  if (to === undefined) return undefined;
+  const word = typeof to === "string" ? to.trim().toLowerCase() : undefined;
+  if (word === "auto") return designedGrid(input, options, warn);
+  return word === "utm" ? word : loadCrs(to);
 }
 
 async function designedGrid(input: string, options: ConvertOptions, warn: Warn): Promise<Crs> {
