@@ -5,11 +5,11 @@ export { DEFAULT_LIMITS, type Limits } from "./core/limits.js";
 export type { CrsSummary, Summary } from "./core/summary.js";
 export type { Warning } from "./core/warnings.js";
 export { sameCrs } from "./crs/compare.js";
-export { parseCrs } from "./crs/parse.js";
-export { crsText } from "./crs/text.js";
-export { toEsriWkt } from "./crs/write-esri.js";
-export { toProjString } from "./crs/write-proj.js";
-export { toWkt2 } from "./crs/write-wkt2.js";
+export { parseCrs } from "./crs/read/parse.js";
+export { toEsriWkt } from "./crs/write/esri.js";
+export { toProjString } from "./crs/write/proj.js";
+export { crsText } from "./crs/write/text.js";
+export { toWkt2 } from "./crs/write/wkt2.js";
 export type { Assessment, Candidate, Design } from "./design/outcome.js";
 export { nearestStandard, type Refit } from "./design/refit.js";
 export { type ZoneLimits, zoneLimits } from "./design/zone-limits.js";
@@ -44,10 +44,8 @@ export { obliqueConicThrough } from "./projections/oblique-conic.js";
 export type { Factors, GeodeticPoint, GridPoint, Projection } from "./projections/projection.js";
 export { type Indicatrix, tissot } from "./projections/tissot.js";
 export { mtmSpec, threeDegreeSpec, threeDegreeZone, upsSpec, utmSpec, utmZone } from "./projections/zones.js";
-export { adjustNetwork } from "./reductions/adjust.js";
-export type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "./reductions/adjust-model.js";
-export { auditArea } from "./reductions/area-tolerance.js";
-export { type AreaUnit, convertArea } from "./reductions/area-units.js";
+export { auditArea } from "./reductions/area/tolerance.js";
+export { type AreaUnit, convertArea } from "./reductions/area/units.js";
 export {
   astronomicToGeodetic,
   type Deflection,
@@ -57,7 +55,26 @@ export {
   type Sight,
   skewNormalCorrection,
   zenithCorrection,
-} from "./reductions/direction.js";
+} from "./reductions/direction/corrections.js";
+export { type GridLine, SurveyGrid } from "./reductions/direction/grid-line.js";
+export {
+  calibrateGyro,
+  type GyroCalibration,
+  type GyroCheck,
+  gridDirect,
+  gridIntersection,
+  gridInverse,
+  type IntersectionSight,
+  type Orientation,
+} from "./reductions/direction/grid-problems.js";
+export {
+  type DesignLine,
+  type Observation,
+  type ReducedLine,
+  reduceObservation,
+  stakeOut,
+} from "./reductions/distance/chain.js";
+export { type Instrument, readingToSlope, slopeToReading, type Weather } from "./reductions/distance/meteo.js";
 export {
   chordToEllipsoid,
   chordToSlope,
@@ -73,28 +90,11 @@ export {
   type Setup,
   slopeToChord,
   slopeToMarks,
-} from "./reductions/distance.js";
-export {
-  type DesignLine,
-  type Observation,
-  type ReducedLine,
-  reduceObservation,
-  stakeOut,
-} from "./reductions/distance-chain.js";
-export { type GridLine, SurveyGrid } from "./reductions/grid-line.js";
-export {
-  calibrateGyro,
-  type GyroCalibration,
-  type GyroCheck,
-  gridDirect,
-  gridIntersection,
-  gridInverse,
-  type IntersectionSight,
-  type Orientation,
-} from "./reductions/grid-problems.js";
-export { type Traverse, type TraverseResult, traverse } from "./reductions/grid-traverse.js";
-export { dynamicToOrthometric, orthometricToDynamic } from "./reductions/height-dynamic.js";
-export { type Instrument, readingToSlope, slopeToReading, type Weather } from "./reductions/meteo.js";
+} from "./reductions/distance/steps.js";
+export { dynamicToOrthometric, orthometricToDynamic } from "./reductions/height/dynamic.js";
+export { adjustNetwork } from "./reductions/network/adjust.js";
+export type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "./reductions/network/model.js";
+export { type Traverse, type TraverseResult, traverse } from "./reductions/network/traverse.js";
 export type { HeightOptions, HeightSource } from "./transforms/height-options.js";
 export {
   type Areas,

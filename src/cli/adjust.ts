@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { GroundgridError } from "../core/errors.js";
 import type { AdjustOptions, AdjustSummary } from "../jobs/adjust.js";
-import { isDistance } from "../reductions/adjust-model.js";
+import { isDistance } from "../reductions/network/model.js";
 import { number, positive } from "./flags.js";
 import { interruption } from "./interrupt.js";
 import { addSurveyFlags, rowWarningLines } from "./survey-flags.js";

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { AREA_UNITS, parseAreaUnit } from "../reductions/area-units.js";
+import { AREA_UNITS, parseAreaUnit } from "../reductions/area/units.js";
 import { HEIGHT_TYPES, HEIGHT_UNITS, type HeightSource } from "../transforms/height-options.js";
 import { number } from "./flags.js";
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Failure, Largest, Verification, VerifyOptions } from "../jobs/verify/types.js";
-import { parseAreaUnit } from "../reductions/area-units.js";
+import { parseAreaUnit } from "../reductions/area/units.js";
 import { addInputFlags, type InputFlags, number, withLimits } from "./flags.js";
 import { addFrameFlags } from "./frame-flags.js";
 import { interruption } from "./interrupt.js";

@@ -1,10 +1,10 @@
 import type { Crs, Ellipsoid, Frame, ProjectionSpec, Vertical } from "../core/crs.js";
 import { wrapDegrees } from "../core/units.js";
-import { mercatorScale } from "./conversion.js";
+import { nameKey } from "./catalogue/names.js";
 import { figureOf, isEnlargement, onTrueEllipsoid, sameEllipsoid } from "./figures.js";
-import type { Values } from "./method-table.js";
-import { nameKey } from "./names.js";
-import { explicitParameters, neutralValue, type Quantity, quantityOf } from "./parameters.js";
+import { mercatorScale } from "./methods/conversion.js";
+import { explicitParameters, neutralValue, type Quantity, quantityOf } from "./methods/parameters.js";
+import type { Values } from "./methods/table.js";
 
 /** Each moves a point by no more than 0.03 mm. */
 const TOLERANCE: Record<Quantity, number> = { angle: 2e-10, length: 2e-5, scale: 3e-12 };

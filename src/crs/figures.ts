@@ -1,6 +1,6 @@
 import type { Crs, Ellipsoid } from "../core/crs.js";
 import { GRS80, WGS84 } from "../geodesy/ellipsoid.js";
-import { unsupported } from "./refusals.js";
+import { unsupported } from "./read/refusals.js";
 
 /** Refuses a figure that can't be the Earth's, in metres. */
 export function checkedEllipsoid(ellipsoid: Ellipsoid): Ellipsoid {

@@ -1,6 +1,6 @@
 import type { Unit } from "../core/crs.js";
 import { DEGREES_PER_GON, DEGREES_PER_RADIAN, METRES_PER_FOOT, METRES_PER_US_FOOT } from "../core/units.js";
-import { findUnitName } from "./catalogue.js";
+import { findUnitName } from "./catalogue/records.js";
 
 export const METRE: Unit = { name: "metre", size: 1 };
 export const FOOT: Unit = { name: "foot", size: METRES_PER_FOOT };

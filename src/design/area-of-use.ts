@@ -1,7 +1,7 @@
 import type { Crs, Extent } from "../core/crs.js";
-import { crssOnDatum } from "../crs/catalogue.js";
+import { crssOnDatum } from "../crs/catalogue/records.js";
+import { crsOfRecord } from "../crs/catalogue/registered.js";
 import { coordinateSystem } from "../crs/coordinate-system.js";
-import { crsOfRecord } from "../crs/registered.js";
 import { withinDomain } from "./distortion.js";
 
 /** Two grids that agree this well, in metres, were meant to be the same grid. */

@@ -1,8 +1,8 @@
 import type { Crs, Ellipsoid, Extent, ProjectionSpec } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
 import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
-import { isStandard } from "../crs/text.js";
-import { titleOf } from "../crs/wkt-parts.js";
+import { isStandard } from "../crs/write/text.js";
+import { titleOf } from "../crs/write/wkt-parts.js";
 import { GRS80 } from "../geodesy/ellipsoid.js";
 import { createProjection } from "../projections/create.js";
 import { METHODS } from "../projections/methods.js";

@@ -3,8 +3,8 @@ import type { Crs, Extent } from "../core/crs.js";
 import { GroundgridError, userError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import { geodeticExtent } from "../crs/coordinate-system.js";
-import { parseCrs } from "../crs/parse.js";
-import { crsText } from "../crs/text.js";
+import { parseCrs } from "../crs/read/parse.js";
+import { crsText } from "../crs/write/text.js";
 import { fileError } from "./system-errors.js";
 import { decodeSmallText } from "./text/charsets.js";
 

@@ -11,7 +11,7 @@ import { loadFormat } from "../io/formats.js";
 import type { Output } from "../io/output.js";
 import { emptySchemaSurvey, finishSchema, surveySchema } from "../io/schema.js";
 import { roundTo } from "../io/text/decimal.js";
-import { type AdjustedObservation, type AdjustedPoint, isDistance } from "../reductions/adjust-model.js";
+import { type AdjustedObservation, type AdjustedPoint, isDistance } from "../reductions/network/model.js";
 import type { ListedPoint } from "./adjust-tables.js";
 
 /** Each added field: its decimals, and its value. */

@@ -10,14 +10,14 @@ import type { Expected } from "../io/csv/layout.js";
 import { findCoordinates, hasCoordinates } from "../io/csv/source.js";
 import { atRow, type Row, type Table } from "../io/csv/table.js";
 import { uniqueNames } from "../io/field-names.js";
+import { type Instrument, readingToSlope } from "../reductions/distance/meteo.js";
 import {
   isDistance,
   type NetworkObservation,
   type NetworkPoint,
   OBSERVATION_TYPES,
   type ObservationType,
-} from "../reductions/adjust-model.js";
-import { type Instrument, readingToSlope } from "../reductions/meteo.js";
+} from "../reductions/network/model.js";
 import { WeatherColumns } from "./reduce-columns.js";
 
 const ID = ["id", "point", "name", "station", "point_id"];

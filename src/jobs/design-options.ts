@@ -1,9 +1,9 @@
 import type { Crs } from "../core/crs.js";
 import { badOption } from "../core/errors.js";
 import type { Warn } from "../core/warnings.js";
-import { toEsriWkt } from "../crs/write-esri.js";
-import { toProjString } from "../crs/write-proj.js";
-import { toWkt2 } from "../crs/write-wkt2.js";
+import { toEsriWkt } from "../crs/write/esri.js";
+import { toProjString } from "../crs/write/proj.js";
+import { toWkt2 } from "../crs/write/wkt2.js";
 import { DESIGN_METHODS, type DesignMethod, STANDARD_METHODS } from "../design/methods.js";
 import type { Objective } from "../design/score.js";
 import { zoneLimits } from "../design/zone-limits.js";

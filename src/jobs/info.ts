@@ -4,7 +4,7 @@ import { userError } from "../core/errors.js";
 import type { Field } from "../core/layer.js";
 import type { CrsSummary } from "../core/summary.js";
 import { type Warning, Warnings } from "../core/warnings.js";
-import { parseCrs } from "../crs/parse.js";
+import { parseCrs } from "../crs/read/parse.js";
 import type { FormatName } from "../io/format.js";
 import { type InputOptions, type LayerReader, openLayer } from "../io/open-layer.js";
 import { Pool } from "./pool.js";

@@ -10,8 +10,8 @@ import { warnOfReplacedFields } from "../io/csv/header.js";
 import type { Expected } from "../io/csv/layout.js";
 import { writeNumber } from "../io/csv/numbers.js";
 import type { Row, Table } from "../io/csv/table.js";
-import type { ReducedLine } from "../reductions/distance-chain.js";
-import type { Weather } from "../reductions/meteo.js";
+import type { ReducedLine } from "../reductions/distance/chain.js";
+import type { Weather } from "../reductions/distance/meteo.js";
 
 const ENDS = ["x1", "y1", "h1", "x2", "y2", "h2"];
 

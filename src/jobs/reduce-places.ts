@@ -5,7 +5,7 @@ import type { Footprint, Layer } from "../core/layer.js";
 import type { Warn, Warning } from "../core/warnings.js";
 import { coordinateSystem } from "../crs/coordinate-system.js";
 import type { Position } from "../geodesy/geodesic-line.js";
-import { SurveyGrid } from "../reductions/grid-line.js";
+import { SurveyGrid } from "../reductions/direction/grid-line.js";
 import { geodeticOf } from "../transforms/geodetic.js";
 import type { HeightOptions } from "../transforms/height-options.js";
 import { createHeights, type Heights } from "../transforms/heights.js";

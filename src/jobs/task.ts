@@ -3,7 +3,7 @@ import type { Extent } from "../core/crs.js";
 import type { ErrorData, GroundgridError } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import type { Warn, Warning } from "../core/warnings.js";
-import { isStandard } from "../crs/text.js";
+import { isStandard } from "../crs/write/text.js";
 import { recycle } from "../io/buffers.js";
 import { extentOf, footprintOf } from "../io/footprint.js";
 import type { Chunk, Encoded, Encoder, FormatName } from "../io/format.js";

@@ -1,8 +1,8 @@
 import { type Batch, Role } from "../core/batch.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
-import { allowedDifference, describeTolerance, parseTolerance, type Tolerance } from "../reductions/area-tolerance.js";
-import { AREA_UNITS, type AreaUnit, parseAreaUnit } from "../reductions/area-units.js";
+import { allowedDifference, describeTolerance, parseTolerance, type Tolerance } from "../reductions/area/tolerance.js";
+import { AREA_UNITS, type AreaUnit, parseAreaUnit } from "../reductions/area/units.js";
 import type { HeightOptions } from "./height-options.js";
 import { numberIn, requireField } from "./number-field.js";
 import { hasPath } from "./paths.js";

@@ -1,9 +1,9 @@
 import { createRequire } from "node:module";
 import type * as Turf from "@turf/turf";
 import { type Batch, Role } from "../core/batch.js";
-import { signedPlaneArea } from "../reductions/plane.js";
+import { type Finding, sweepRings } from "../geometry/crossings.js";
+import { signedPlaneArea } from "../geometry/plane.js";
 import { unwrapped } from "./check-plane.js";
-import { type Finding, sweepRings } from "./check-sweep.js";
 import { describePlace, describeVertex } from "./paths.js";
 
 /** What is wrong with a feature's rings. A fault that is not `fatal` leaves its area right. */

@@ -3,7 +3,7 @@ import { GroundgridError } from "../core/errors.js";
 import { wrapDegrees } from "../core/units.js";
 import type { CoordinateSystem } from "../crs/coordinate-system.js";
 import { geodesicOf } from "../geodesy/geodesic.js";
-import { planeDistance } from "../reductions/plane.js";
+import { planeDistance } from "../geometry/plane.js";
 import { describeVertex } from "./paths.js";
 
 /** Edges shorter than this on the grid are taken as whole. */

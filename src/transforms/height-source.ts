@@ -2,7 +2,7 @@ import { type Batch, Role } from "../core/batch.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import { coordinateSystem } from "../crs/coordinate-system.js";
-import { VertexMean } from "../reductions/height-mean.js";
+import { VertexMean } from "../reductions/height/mean.js";
 import { geodeticOf } from "./geodetic.js";
 import type { Geoid } from "./height-geoid.js";
 import type { HeightGrid } from "./height-grid.js";

@@ -9,7 +9,7 @@ import { coordinateSystem } from "../crs/coordinate-system.js";
 import { WGS84_CRS } from "../crs/wgs84.js";
 import { loadCrs } from "../io/crs-file.js";
 import { readGeometry } from "../io/geojson/read-geometry.js";
-import type { AreaUnit } from "../reductions/area-units.js";
+import type { AreaUnit } from "../reductions/area/units.js";
 import { areaMeasure } from "./areas.js";
 import { checkStage } from "./check.js";
 import { coordinateGuard } from "./coordinate-guard.js";

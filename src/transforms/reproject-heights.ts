@@ -1,6 +1,6 @@
 import type { Crs, Vertical } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
-import { nameKey } from "../crs/names.js";
+import { nameKey } from "../crs/catalogue/names.js";
 import { HEIGHT_UNITS, type HeightOptions } from "./height-options.js";
 
 /** The options of a run that say what Z is. They count unless its heights come from somewhere other than Z. */

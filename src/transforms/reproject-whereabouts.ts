@@ -3,10 +3,10 @@ import { GroundgridError, userError } from "../core/errors.js";
 import type { Footprint } from "../core/layer.js";
 import { wrapDegrees } from "../core/units.js";
 import type { Warn } from "../core/warnings.js";
+import { utmCrs } from "../crs/catalogue/utm.js";
 import { coordinateSystem, geodeticExtent } from "../crs/coordinate-system.js";
 import { WORLD } from "../crs/operations/extents.js";
 import type { Whereabouts } from "../crs/operations/ranking.js";
-import { utmCrs } from "../crs/utm.js";
 import { utmZone } from "../projections/zones.js";
 
 /** A footprint in degrees. Points that have no place on Earth are left out: the stage rejects them by name. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { utmCrs } from "../../src/crs/catalogue/utm.js";
 import { adoptFrame, sameCrs } from "../../src/crs/compare.js";
-import { parseCrs } from "../../src/crs/parse.js";
-import { utmCrs } from "../../src/crs/utm.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { esriBase } from "./support.js";
 
 test.each([

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { coordinateSystem, geodeticExtent } from "../../src/crs/coordinate-system.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { expectPoint } from "./support.js";
 
 const systemOf = (text) => coordinateSystem(parseCrs(text));

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { coordinateSystem } from "../../src/crs/coordinate-system.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 
 export const DEGREE = 'UNIT["Degree",0.0174532925199433]';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { coordinateSystem } from "../../src/crs/coordinate-system.js";
-import { parseCrs } from "../../src/crs/parse.js";
-import { toEsriWkt } from "../../src/crs/write-esri.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
+import { toEsriWkt } from "../../src/crs/write/esri.js";
 import { nearestStandard } from "../../src/design/refit.js";
 
 /** The largest distance between two grids' coordinates over an extent, in metres. */

@@ -3,9 +3,9 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { coordinateSystem } from "../../src/crs/coordinate-system.js";
-import { parseCrs } from "../../src/crs/parse.js";
-import { geoJsonCrsName } from "../../src/crs/text.js";
-import { toEsriWkt } from "../../src/crs/write-esri.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
+import { toEsriWkt } from "../../src/crs/write/esri.js";
+import { geoJsonCrsName } from "../../src/crs/write/text.js";
 import { lacks, oracle, REAL_DATA } from "../support/oracles.js";
 import { ROOT, scratch } from "../support/run.js";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { degreesOutside } from "../../src/crs/operations/extents.js";
 import { needsGrid, operationTable } from "../../src/crs/operations/table.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { fromEcef, toEcef } from "../../src/geodesy/ecef.js";
 import { GRS80, WGS84 } from "../../src/geodesy/ellipsoid.js";
 import { PointTransformer, transformPoint } from "../../src/transforms/reproject-point.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { areaStage } from "../../src/transforms/areas.js";
 import { createHeights } from "../../src/transforms/heights.js";
 import { runStage } from "../support/measure.js";

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { sameCrs } from "../../src/crs/compare.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { GRS80 } from "../../src/geodesy/ellipsoid.js";
 import { designGrid, designWithCrs } from "../../src/jobs/design.js";
 import { refitGrid } from "../../src/jobs/design-refit.js";

@@ -1,7 +1,7 @@
 import geographiclib from "geographiclib-geodesic";
 import { Batch, Kind, Role } from "../../src/core/batch.js";
 import { Warnings } from "../../src/core/warnings.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 
 const { WGS84 } = geographiclib.Geodesic;
 

@@ -1,6 +1,6 @@
 import { Batch, Kind, Role } from "../../src/core/batch.js";
 import { numberField } from "../../src/core/layer.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 
 const FIELDS = ["area_ell", "area_grid", "area_gnd", "area_ppm", "area_diff", "area_ok"];
 

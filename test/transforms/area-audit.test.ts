@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { auditArea } from "../../src/reductions/area-tolerance.js";
-import { convertArea } from "../../src/reductions/area-units.js";
+import { auditArea } from "../../src/reductions/area/tolerance.js";
+import { convertArea } from "../../src/reductions/area/units.js";
 import { areaStage } from "../../src/transforms/areas.js";
 import { box, closed, geodesicRing, polygon, ringRound, runStage, travel } from "../support/measure.js";
 import { seeded } from "../support/run.js";

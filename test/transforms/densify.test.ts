@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Batch, Kind, Role } from "../../src/core/batch.js";
 import { coordinateSystem } from "../../src/crs/coordinate-system.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { densifyStage } from "../../src/transforms/densify.js";
 import { along, between } from "../support/survey.js";
 

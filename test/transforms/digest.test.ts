@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Batch, Kind, Role } from "../../src/core/batch.js";
 import { GroundgridError } from "../../src/core/errors.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { digestBatch, emptyDigest, mergeDigests } from "../../src/transforms/digest.js";
 import { cellKey, cellOfKey } from "../../src/transforms/digest-bins.js";
 import { auditedLayer, parcelBatch } from "../support/parcel-batch.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { areaStage } from "../../src/transforms/areas.js";
 import { describeHeights } from "../../src/transforms/heights.js";
 import { lengthStage } from "../../src/transforms/lengths.js";

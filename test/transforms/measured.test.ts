@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { NO_ATTRIBUTES } from "../../src/core/attributes.js";
 import { Batch, Kind, Role } from "../../src/core/batch.js";
 import { coordinateSystem } from "../../src/crs/coordinate-system.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { measuredStage } from "../../src/transforms/measured.js";
 import { along, slopeBetween } from "../support/survey.js";
 

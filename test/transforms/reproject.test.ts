@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Batch, Kind, Role } from "../../src/core/batch.js";
 import { Warnings } from "../../src/core/warnings.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs } from "../../src/crs/read/parse.js";
 import { reprojectStage, reversePlan } from "../../src/transforms/reproject.js";
 import { planReprojection } from "../../src/transforms/reproject-plan.js";
 import { metresApart } from "../support/apart.js";

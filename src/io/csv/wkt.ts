@@ -1,7 +1,7 @@
 // Geometry as well-known text, the form in which GDAL and QGIS keep lines and polygons in a CSV.
 import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
-import { tidyRings } from "../rings.js";
+import { tidyRings } from "../../geometry/rings.js";
 import { shown } from "./cells.js";
 
 const KINDS = new Map(KIND_NAMES.map((name, kind) => [name.toUpperCase(), kind as Kind]));

@@ -2,9 +2,9 @@ import type { Value } from "../../core/attributes.js";
 import type { Crs } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import { sameCrs } from "../../crs/compare.js";
-import { parseCrs } from "../../crs/parse.js";
-import { crsText, geoJsonCrsName, isStandard } from "../../crs/text.js";
+import { parseCrs } from "../../crs/read/parse.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
+import { crsText, geoJsonCrsName, isStandard } from "../../crs/write/text.js";
 import { crsRecord, type Declared, readCrsRecord } from "../crs-record.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
 

@@ -1,4 +1,5 @@
 import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
+import { tidyRings } from "../../geometry/rings.js";
 import { readNumber } from "../json/read-number.js";
 import {
   BACKSLASH,
@@ -13,7 +14,6 @@ import {
   skipString,
   skipValue,
 } from "../json/scan.js";
-import { tidyRings } from "../rings.js";
 import type { JsonAttributes } from "./attributes.js";
 
 const quoted = (word: string): Buffer => Buffer.from(`"${word}"`);

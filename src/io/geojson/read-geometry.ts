@@ -1,8 +1,8 @@
 import { type Members, NumberText } from "../../core/attributes.js";
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
+import { tidyRings } from "../../geometry/rings.js";
 import { membersFromPlain } from "../json/from-plain.js";
-import { tidyRings } from "../rings.js";
 
 const OWN_MEMBERS = new Set(["type", "coordinates", "geometries", "bbox", "crs"]);
 const DEEPEST_COLLECTION = 500;

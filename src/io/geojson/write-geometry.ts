@@ -1,5 +1,5 @@
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
-import { windingArea } from "../../core/ring-area.js";
+import { windingArea } from "../../geometry/ring-area.js";
 import type { ByteWriter } from "../byte-writer.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../json/scan.js";
 import { stringifyMember } from "../json/stringify.js";

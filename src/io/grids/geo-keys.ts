@@ -1,7 +1,7 @@
 import type { Crs, HeightType, Unit } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import { METRES_PER_FOOT, METRES_PER_US_FOOT } from "../../core/units.js";
-import { parseCrs } from "../../crs/parse.js";
+import { parseCrs } from "../../crs/read/parse.js";
 
 /** A GeoTIFF's keys, by the names that the geotiff package gives them. */
 export type GeoKeys = Partial<Record<string, number | string | ArrayLike<number>>>;

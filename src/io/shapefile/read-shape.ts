@@ -1,7 +1,7 @@
 import { type Batch, Kind, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
-import { windingArea } from "../../core/ring-area.js";
-import { tidyRings } from "../rings.js";
+import { windingArea } from "../../geometry/ring-area.js";
+import { tidyRings } from "../../geometry/rings.js";
 import {
   Family,
   familyOf,

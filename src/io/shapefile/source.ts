@@ -2,7 +2,7 @@ import { extname } from "node:path";
 import { Kind } from "../../core/batch.js";
 import { GroundgridError, throwIfAborted, userError } from "../../core/errors.js";
 import { sameCrs } from "../../crs/compare.js";
-import { parseCrs } from "../../crs/parse.js";
+import { parseCrs } from "../../crs/read/parse.js";
 import { type Declared, readCrsRecordFile, readSmallText } from "../crs-record.js";
 import { chooseCrs } from "../declared-crs.js";
 import { uniqueNames } from "../field-names.js";

@@ -2,7 +2,7 @@ import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { Role } from "../../core/batch.js";
 import { RADIANS_PER_DEGREE } from "../../core/units.js";
 import { stringifyValue } from "../../io/json/stringify.js";
-import { AREA_UNITS, type AreaUnit } from "../../reductions/area-units.js";
+import { AREA_UNITS, type AreaUnit } from "../../reductions/area/units.js";
 import { type Findings, figure } from "./findings.js";
 import { isRing, type Path, sizeOf } from "./item.js";
 import type { Ruler } from "./ruler.js";

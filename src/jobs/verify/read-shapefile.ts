@@ -3,7 +3,7 @@ import { openShp } from "shapefile";
 import { Role } from "../../core/batch.js";
 import { throwIfAborted } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
-import { windingArea } from "../../core/ring-area.js";
+import { windingArea } from "../../geometry/ring-area.js";
 import type { OpenOptions } from "../../io/format.js";
 import { openRandomAccess, type RandomAccess, truncated } from "../../io/random-access.js";
 import { sidecarFinder } from "../../io/shapefile/sidecars.js";

@@ -2,7 +2,7 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
 import type { Schema } from "../../io/schema.js";
 import { shapefileEncoding } from "../../io/shapefile/encoding.js";
-import { parseAreaUnit } from "../../reductions/area-units.js";
+import { parseAreaUnit } from "../../reductions/area/units.js";
 import { Pool } from "../pool.js";
 import { type Survey, surveyLayer } from "../survey.js";
 import { ADDED, type AttributeRules } from "./attributes.js";

@@ -1,7 +1,7 @@
 import type { Crs } from "../../core/crs.js";
 import type { CrsSummary, Summary } from "../../core/summary.js";
 import type { InputOptions } from "../../io/open-layer.js";
-import type { AreaUnit } from "../../reductions/area-units.js";
+import type { AreaUnit } from "../../reductions/area/units.js";
 import type { HeightOptions } from "../../transforms/height-options.js";
 import type { FrameOptions } from "../../transforms/reproject-plan.js";
 

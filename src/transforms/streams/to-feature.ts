@@ -2,7 +2,7 @@ import type { Geometry, Position } from "geojson";
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
-import { windingArea } from "../../core/ring-area.js";
+import { windingArea } from "../../geometry/ring-area.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
 import { type Feature, LAYER, ORIGIN, type Origin } from "./carried.js";
 
