@@ -61,7 +61,7 @@ export function defineAdjust(program: Command): void {
         if ([flags.json, out === "-", flags.residuals === "-"].filter(Boolean).length > 1)
           throw new GroundgridError("BAD_OPTION", "Only one of OUT, --residuals and --json can go to standard output.");
         const { adjustCsv } = await import("../jobs/adjust.js");
-        const { writeWhole } = await import("../io/output.js");
+        const { writeWhole } = await import("../io/files/output.js");
         const summary = await adjustCsv(points, observations, out, { ...flags, signal: interruption() });
         if (flags.json) await writeWhole("-", `${JSON.stringify(summary, null, 2)}\n`);
         if (!flags.quiet) process.stderr.write(describe(summary));

@@ -1,7 +1,7 @@
 import { GroundgridError } from "../core/errors.js";
 import type { Assessment, Design } from "../design/outcome.js";
 import { FIGURE_NAMES, figureOf } from "../design/score.js";
-import { writeWhole } from "../io/output.js";
+import { writeWhole } from "../io/files/output.js";
 import { designWithCrs } from "../jobs/design.js";
 import { type DesignOptions, definitionOf, formatOf } from "../jobs/design-options.js";
 import { type RefitOptions, refitWithCrs } from "../jobs/design-refit.js";

@@ -19,7 +19,10 @@ export function defineInfo(program: Command): void {
 }
 
 async function run(input: string, flags: InputFlags & { json?: boolean }): Promise<void> {
-  const [{ layerInfo }, { writeWhole }] = await Promise.all([import("../jobs/info.js"), import("../io/output.js")]);
+  const [{ layerInfo }, { writeWhole }] = await Promise.all([
+    import("../jobs/info.js"),
+    import("../io/files/output.js"),
+  ]);
   const info = await layerInfo(input, { ...withLimits(flags), signal: interruption() });
   await writeWhole("-", flags.json ? `${JSON.stringify(info, null, 2)}\n` : infoText(info));
   if (!flags.json) process.stderr.write(warningLines(info.warnings));

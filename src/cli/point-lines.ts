@@ -1,6 +1,6 @@
 import { GroundgridError, userError } from "../core/errors.js";
 import { describeAccuracy } from "../crs/operations/choose.js";
-import { fileError, systemCode } from "../io/system-errors.js";
+import { fileError, systemCode } from "../io/files/system-errors.js";
 import { decodeText } from "../io/text/decode.js";
 import { type PointOptions, PointTransformer } from "../transforms/reproject-point.js";
 

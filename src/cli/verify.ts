@@ -40,7 +40,7 @@ export function defineVerify(program: Command): void {
 async function run(input: string, output: string, flags: VerifyFlags): Promise<void> {
   const [{ verify }, { writeWhole }] = await Promise.all([
     import("../jobs/verify/verify.js"),
-    import("../io/output.js"),
+    import("../io/files/output.js"),
   ]);
   const result = await verify(input, output, { ...withLimits(flags), signal: interruption() });
   if (!result.ok) process.exitCode = 1;

@@ -2,10 +2,10 @@ import { basename, join } from "node:path";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import type { Warn } from "../core/warnings.js";
+import { Output } from "./files/output.js";
+import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import type { EncodeOptions, FormatName, Sink } from "./format.js";
 import { containerOf, loadFormat } from "./formats.js";
-import { Output } from "./output.js";
-import { removeTemporary, temporaryFolder } from "./temporary.js";
 import { MAX_DECIMALS } from "./text/decimal.js";
 
 /** How to write a layer. */
@@ -85,7 +85,7 @@ export async function openSink(
       const finished = await sink.finish(extent);
       const { paths } = unpacked;
       await unpacked.commit();
-      const { writeZip } = await import("./zip/zip.js");
+      const { writeZip } = await import("./files/zip.js");
       await writeZip(paths, file, output.signal);
       return finished;
     },

@@ -5,8 +5,8 @@ import type { Limits } from "../core/limits.js";
 import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
 import type { CsvOptions } from "./csv/table.js";
-import type { Output } from "./output.js";
-import type { Schema } from "./schema.js";
+import type { Schema } from "./fields/schema.js";
+import type { Output } from "./files/output.js";
 
 export type FormatName = "geojson" | "ndjson" | "shapefile" | "csv";
 

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES, recycle, takeBuffer } from "./buffers.js";
+import { CHUNK_BYTES, recycle, takeBuffer } from "./files/buffers.js";
 import type { Chunk } from "./format.js";
 
 const MOST_OUTPUT_BYTES = 4 * CHUNK_BYTES;

@@ -5,16 +5,16 @@ import { GroundgridError, throwIfAborted } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import { type Limits, withDefaultLimits } from "../core/limits.js";
 import type { Warn } from "../core/warnings.js";
-import { recycle } from "./buffers.js";
-import { labelOf } from "./byte-source.js";
-import { loadCrs } from "./crs-file.js";
+import { loadCrs } from "./crs/load.js";
 import type { CsvOptions } from "./csv/table.js";
+import { recycle } from "./files/buffers.js";
+import { labelOf } from "./files/byte-source.js";
+import { fileError } from "./files/system-errors.js";
+import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import { FootprintSurvey, footprintOf } from "./footprint.js";
 import type { Format, FormatName, OpenOptions, Range, Source } from "./format.js";
 import { type Container, containerOf, containerOfName, loadFormat } from "./formats.js";
 import { narrowChunks } from "./narrow-chunks.js";
-import { fileError } from "./system-errors.js";
-import { removeTemporary, temporaryFolder } from "./temporary.js";
 
 /** How to read a layer. */
 export interface InputOptions extends CsvOptions {
@@ -91,7 +91,7 @@ export async function openLayer(path: string, options: OpenLayerOptions = {}): P
     return openAs(container, path, opening);
   }
 
-  const { unzipLayer } = await import("./zip/unzip.js");
+  const { unzipLayer } = await import("./files/unzip.js");
   const folder = temporaryFolder();
   try {
     const [unpacked, name] = await unzipLayer(path, options.layer, folder, opening);

@@ -9,7 +9,7 @@ import { type Column, Columns } from "../io/csv/columns.js";
 import type { Expected } from "../io/csv/layout.js";
 import { findCoordinates, hasCoordinates } from "../io/csv/source.js";
 import { atRow, type Row, type Table } from "../io/csv/table.js";
-import { uniqueNames } from "../io/field-names.js";
+import { uniqueNames } from "../io/fields/names.js";
 import { type Instrument, readingToSlope } from "../reductions/distance/meteo.js";
 import {
   isDistance,

@@ -4,7 +4,7 @@ import { type Warn, type Warning, Warnings } from "../core/warnings.js";
 import type { Expected } from "../io/csv/layout.js";
 import { csvCrs } from "../io/csv/sidecar.js";
 import { type CsvOptions, openTable, type Table } from "../io/csv/table.js";
-import { Output } from "../io/output.js";
+import { Output } from "../io/files/output.js";
 import { SurveyGrid } from "../reductions/direction/grid-line.js";
 import { completeInstrument, type Instrument } from "../reductions/distance/meteo.js";
 import { adjustNetwork } from "../reductions/network/adjust.js";

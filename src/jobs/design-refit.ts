@@ -9,8 +9,8 @@ import { titleOf } from "../crs/write/wkt-parts.js";
 import { areaOfUse } from "../design/area-of-use.js";
 import { nearestStandard } from "../design/refit.js";
 import { GRS80 } from "../geodesy/ellipsoid.js";
-import { loadCrs } from "../io/crs-file.js";
-import { writeWhole } from "../io/output.js";
+import { loadCrs } from "../io/crs/load.js";
+import { writeWhole } from "../io/files/output.js";
 import { type DefinitionOptions, definitionOf, formatOf, openInput } from "./design-options.js";
 
 export interface RefitOptions extends DefinitionOptions {

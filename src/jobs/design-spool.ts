@@ -3,8 +3,8 @@ import { join } from "node:path";
 import type { Ellipsoid, Extent } from "../core/crs.js";
 import { throwIfAborted } from "../core/errors.js";
 import { CHUNK_POINTS, type Samples, STRIDE } from "../design/samples.js";
-import { onFile } from "../io/system-errors.js";
-import { removeTemporary, temporaryFolder } from "../io/temporary.js";
+import { onFile } from "../io/files/system-errors.js";
+import { removeTemporary, temporaryFolder } from "../io/files/temporary.js";
 
 /** 8 MB: a quarter of a million points. */
 const CHUNKS_IN_MEMORY = 16;

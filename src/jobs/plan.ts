@@ -3,7 +3,7 @@ import { GroundgridError } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
-import { loadCrs } from "../io/crs-file.js";
+import { loadCrs } from "../io/crs/load.js";
 import { checkHeightOptions } from "../transforms/height-options.js";
 import type { StageSpec } from "../transforms/stages.js";
 import { type ConvertOptions, pick } from "./options.js";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { GroundgridError, throwIfAborted } from "../core/errors.js";
-import { CHUNK_BYTES } from "../io/buffers.js";
+import { CHUNK_BYTES } from "../io/files/buffers.js";
 import type { Source } from "../io/format.js";
 import { narrowChunks } from "../io/narrow-chunks.js";
 import type { ChunkResult, Processor, Task } from "./task.js";

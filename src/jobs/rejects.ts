@@ -1,7 +1,7 @@
 import { type Members, NumberText } from "../core/attributes.js";
 import { type Batch, Kind } from "../core/batch.js";
 import type { GroundgridError } from "../core/errors.js";
-import { RowAttributes } from "../io/row-attributes.js";
+import { RowAttributes } from "../io/fields/row-attributes.js";
 
 /**
  * Turns a freshly decoded batch inside out, so that an encoder writes the refused features alone: each as it came, with

@@ -1,7 +1,7 @@
 import type { Footprint } from "../core/layer.js";
+import { emptySchemaSurvey, finishSchema, mergeSchemaSurveys, type Schema } from "../io/fields/schema.js";
 import { FootprintSurvey } from "../io/footprint.js";
 import type { LayerReader } from "../io/open-layer.js";
-import { emptySchemaSurvey, finishSchema, mergeSchemaSurveys, type Schema } from "../io/schema.js";
 import type { Pool } from "./pool.js";
 import { addTally, emptyTally, type Tally } from "./tally.js";
 import { type ChunkResult, createProcessor, type Task } from "./task.js";

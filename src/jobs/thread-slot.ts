@@ -1,6 +1,6 @@
 // Bytes cross between threads by being copied through shared memory. Transferring an ArrayBuffer would save the copy, but
 // the first one that is detached makes V8 discard its compiled code, and check every typed array from then on.
-import { CHUNK_BYTES, recycle, takeBuffer } from "../io/buffers.js";
+import { CHUNK_BYTES, recycle, takeBuffer } from "../io/files/buffers.js";
 import type { ChunkResult } from "./task.js";
 
 /** Room for a chunk, and then for what it becomes. What does not fit goes in the message itself. */

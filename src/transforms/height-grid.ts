@@ -11,7 +11,7 @@ import { type Raster, RasterReader } from "../geodesy/raster.js";
 import { type NodeRing, RasterMean } from "../geodesy/raster-mean.js";
 import { cosDeg } from "../geodesy/trig.js";
 import { signedPlaneArea } from "../geometry/plane.js";
-import { openRaster } from "../io/grids/open-raster.js";
+import { openRaster } from "../io/raster/open-raster.js";
 import { type HeightKind, type HeightOptions, heightKind, isTerrainHeight, warnOfFeet } from "./height-options.js";
 import { describeVertex } from "./paths.js";
 import { PointMover } from "./point-mover.js";

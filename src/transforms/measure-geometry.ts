@@ -7,7 +7,7 @@ import type { Layer } from "../core/layer.js";
 import { type Warning, Warnings } from "../core/warnings.js";
 import { coordinateSystem } from "../crs/coordinate-system.js";
 import { WGS84_CRS } from "../crs/wgs84.js";
-import { loadCrs } from "../io/crs-file.js";
+import { loadCrs } from "../io/crs/load.js";
 import { readGeometry } from "../io/geojson/read-geometry.js";
 import type { AreaUnit } from "../reductions/area/units.js";
 import { areaMeasure } from "./areas.js";

@@ -9,7 +9,7 @@ import { chooseRoute, describeAccuracy, type OperationSummary } from "../crs/ope
 import type { Whereabouts } from "../crs/operations/ranking.js";
 import { framesOf, type Request } from "../crs/operations/request.js";
 import { merged, nearlyEqual, type Shift, shiftsOf } from "../crs/operations/shifts.js";
-import { readNtv2Header } from "../io/grids/ntv2.js";
+import { readNtv2Header } from "../io/raster/ntv2.js";
 import { type EpochOptions, type Epochs, planEpochs } from "./reproject-epochs.js";
 import { type HeightPlan, planHeights, type ZOptions } from "./reproject-heights.js";
 import { utmFor, whereaboutsOf } from "./reproject-whereabouts.js";

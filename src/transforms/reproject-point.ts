@@ -5,7 +5,7 @@ import type { Footprint, Layer } from "../core/layer.js";
 import { type Warning, Warnings } from "../core/warnings.js";
 import { coordinateSystem } from "../crs/coordinate-system.js";
 import type { OperationSummary } from "../crs/operations/choose.js";
-import { loadCrs } from "../io/crs-file.js";
+import { loadCrs } from "../io/crs/load.js";
 import { type ReprojectStage, reprojectStage } from "./reproject.js";
 import type { ZOptions } from "./reproject-heights.js";
 import { type Draft, draftReprojection, type FrameOptions, type ReprojectPlan } from "./reproject-plan.js";

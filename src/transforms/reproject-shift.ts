@@ -3,7 +3,7 @@ import { GroundgridError } from "../core/errors.js";
 import { framesOf } from "../crs/operations/request.js";
 import type { Shift } from "../crs/operations/shifts.js";
 import { type GeocentricShift, shiftGeocentric } from "../geodesy/frame-shift.js";
-import { readNtv2 } from "../io/grids/ntv2.js";
+import { readNtv2 } from "../io/raster/ntv2.js";
 import { rejectLost } from "./geodetic.js";
 import type { ReprojectPlan } from "./reproject-plan.js";
 

@@ -1,7 +1,7 @@
 import type { Layer } from "../../core/layer.js";
-import { crsRecord, crsRecordText } from "../crs-record.js";
+import { crsRecord, crsRecordText } from "../crs/record.js";
+import type { Output } from "../files/output.js";
 import type { Format, Sink } from "../format.js";
-import type { Output } from "../output.js";
 import { type CsvDecoding, csvDecoder } from "./read.js";
 import { sidecarPath } from "./sidecar.js";
 import { openCsv } from "./source.js";

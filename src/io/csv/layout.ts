@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { GroundgridError, userError } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
-import { recycle } from "../buffers.js";
+import { recycle } from "../files/buffers.js";
 import { decodeMixed } from "../text/charsets.js";
 import { shown, unguard } from "./cells.js";
 import { Header } from "./header.js";

@@ -2,7 +2,7 @@ import { type Attributes, type Members, NumberText, type Value } from "../../cor
 import { type Batch, Kind, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import { asBuffer } from "../buffers.js";
+import { asBuffer } from "../files/buffers.js";
 import type { Chunk, Decoder } from "../format.js";
 import { toPlain } from "../json/stringify.js";
 import { type AngleUnit, readDegrees } from "./angles.js";

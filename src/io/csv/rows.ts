@@ -1,8 +1,8 @@
 // RFC 4180, and what people write besides: any line end, blanks round a quoted cell, and a bare quote as in 45°30'15".
 import { GroundgridError } from "../../core/errors.js";
 import { type Limits, limitError } from "../../core/limits.js";
-import { CHUNK_BYTES } from "../buffers.js";
-import { ByteWriter } from "../byte-writer.js";
+import { CHUNK_BYTES } from "../files/buffers.js";
+import { ByteWriter } from "../files/byte-writer.js";
 
 const [LF, CR, SPACE, QUOTE, HASH] = [0x0a, 0x0d, 0x20, 0x22, 0x23];
 const [CELL_START, PLAIN, QUOTED, CLOSED] = [0, 1, 2, 3];

@@ -3,9 +3,9 @@ import type { Crs } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
-import { loadCrs } from "../crs-file.js";
-import { type Declared, readCrsRecordFile } from "../crs-record.js";
-import { chooseCrs } from "../declared-crs.js";
+import { chooseCrs } from "../crs/declared.js";
+import { loadCrs } from "../crs/load.js";
+import { type Declared, readCrsRecordFile } from "../crs/record.js";
 
 /** `points.csv.crs.json`. The extension stays in the name, since `points.crs.json` would speak for a `points.shp` too. */
 export function sidecarPath(path: string): string {

@@ -1,8 +1,8 @@
 import { GroundgridError, userError } from "../../core/errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
-import { recycle } from "../buffers.js";
-import { type ByteSource, labelOf, openBytes, peek } from "../byte-source.js";
+import { recycle } from "../files/buffers.js";
+import { type ByteSource, labelOf, openBytes, peek } from "../files/byte-source.js";
 import { UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import { decodeText } from "../text/decode.js";
 import { ANGLE_UNITS, type AngleUnit } from "./angles.js";

@@ -5,7 +5,7 @@ import { sameCrs } from "../../crs/compare.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { crsText, geoJsonCrsName, isStandard } from "../../crs/write/text.js";
-import { crsRecord, type Declared, readCrsRecord } from "../crs-record.js";
+import { crsRecord, type Declared, readCrsRecord } from "../crs/record.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
 
 interface CrsMember {

@@ -1,7 +1,8 @@
 import type { Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Field, Layer } from "../../core/layer.js";
-import { ByteWriter } from "../byte-writer.js";
+import { warnOfReplacement } from "../fields/replaced.js";
+import { ByteWriter } from "../files/byte-writer.js";
 import type { Encoded, Encoder } from "../format.js";
 import {
   CLOSE_BRACE,
@@ -15,7 +16,6 @@ import {
   skipString,
 } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
-import { warnOfReplacement } from "../replaced-fields.js";
 import { NUMBER_BYTES, writeRounded } from "../text/decimal.js";
 import { ENTRY, JsonAttributes } from "./attributes.js";
 import { Literal } from "./literal.js";

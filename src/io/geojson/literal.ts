@@ -1,4 +1,4 @@
-import type { ByteWriter } from "../byte-writer.js";
+import type { ByteWriter } from "../files/byte-writer.js";
 
 /** A fixed piece of output, kept as words so that writing it costs a few stores. */
 export class Literal {

@@ -1,7 +1,7 @@
 import type { Members } from "../../core/attributes.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import { type Limits, limitError } from "../../core/limits.js";
-import { CHUNK_BYTES, growBuffer, recycle, takeBuffer } from "../buffers.js";
+import { CHUNK_BYTES, growBuffer, recycle, takeBuffer } from "../files/buffers.js";
 import type { Chunk } from "../format.js";
 import { brokenAt, findFault } from "../json/faults.js";
 import {

@@ -1,6 +1,6 @@
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
 import { windingArea } from "../../geometry/ring-area.js";
-import type { ByteWriter } from "../byte-writer.js";
+import type { ByteWriter } from "../files/byte-writer.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../json/scan.js";
 import { stringifyMember } from "../json/stringify.js";
 import { NUMBER_BYTES, writeExact, writeGridValue, writeRounded } from "../text/decimal.js";

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
-import { viewOf } from "../buffers.js";
+import { viewOf } from "../files/buffers.js";
 import { readNumber } from "../json/read-number.js";
 import { skipNumber } from "../json/scan.js";
 import { toPlain } from "../json/stringify.js";

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { CHUNK_BYTES } from "../buffers.js";
+import { CHUNK_BYTES } from "../files/buffers.js";
+import type { RandomAccess } from "../files/random-access.js";
 import type { OpenOptions } from "../format.js";
-import type { RandomAccess } from "../random-access.js";
 import { decodeBytes, findCharset, requireCharset, UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import type { DbfHeader } from "./dbf-header.js";
 

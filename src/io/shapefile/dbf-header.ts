@@ -1,6 +1,6 @@
 import { GroundgridError } from "../../core/errors.js";
 import type { Field, FieldType } from "../../core/layer.js";
-import { type RandomAccess, truncated } from "../random-access.js";
+import { type RandomAccess, truncated } from "../files/random-access.js";
 import { iconv, UTF8 } from "../text/charsets.js";
 
 const BLOCK = 32;

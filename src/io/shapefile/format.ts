@@ -1,8 +1,8 @@
 import type { Batch } from "../../core/batch.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import { asBuffer } from "../buffers.js";
-import { ByteWriter } from "../byte-writer.js";
+import { asBuffer } from "../files/buffers.js";
+import { ByteWriter } from "../files/byte-writer.js";
 import type { Chunk, Decoder, Encoded, Encoder, Format } from "../format.js";
 import { DbfAttributes, INDEX_SIZE } from "./dbf-attributes.js";
 import { rowBytesOf } from "./dbf-header.js";

@@ -1,8 +1,8 @@
 import { GroundgridError } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
-import { CHUNK_BYTES, takeBuffer, viewOf } from "../buffers.js";
+import { CHUNK_BYTES, takeBuffer, viewOf } from "../files/buffers.js";
+import { type RandomAccess, truncated } from "../files/random-access.js";
 import type { Chunk, OpenOptions } from "../format.js";
-import { type RandomAccess, truncated } from "../random-access.js";
 import { INDEX_SIZE } from "./dbf-attributes.js";
 import { type DbfHeader, DELETED } from "./dbf-header.js";
 import { HEADER_BYTES, RECORD_HEADER_BYTES } from "./layout.js";

@@ -1,7 +1,7 @@
 import { type Batch, KIND_NAMES, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import { windingArea } from "../../geometry/ring-area.js";
-import type { ByteWriter } from "../byte-writer.js";
+import type { ByteWriter } from "../files/byte-writer.js";
 import { roundAll } from "../text/decimal.js";
 import { FAMILY_OF_KIND, Family, familyOf, pointsOffset, RECORD_HEADER_BYTES, rangeBytes, typeHasZ } from "./layout.js";
 

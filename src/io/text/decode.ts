@@ -1,4 +1,4 @@
-import { peek } from "../byte-source.js";
+import { peek } from "../files/byte-source.js";
 import { iconv, requireCharset, UTF8, wideCharset } from "./charsets.js";
 
 export interface DecodeOptions {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { basename } from "node:path";
-import { fileError } from "../../io/system-errors.js";
+import { fileError } from "../../io/files/system-errors.js";
 import type { Input } from "./inputs.js";
 import { type JobOptions, RELEASE } from "./job.js";
 import { withFiles } from "./options.js";

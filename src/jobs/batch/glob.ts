@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
-import { fileError, systemCode } from "../../io/system-errors.js";
+import { fileError, systemCode } from "../../io/files/system-errors.js";
 import { statOf } from "./stamps.js";
 
 export interface Matches {

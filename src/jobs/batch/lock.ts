@@ -1,8 +1,8 @@
 import { readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { GroundgridError } from "../../core/errors.js";
-import { fileError, systemCode } from "../../io/system-errors.js";
-import { isRunning } from "../../io/temporary.js";
+import { fileError, systemCode } from "../../io/files/system-errors.js";
+import { isRunning } from "../../io/files/temporary.js";
 
 const TOUCH_MS = 5000;
 /** Whether a process on another machine lives can be told only by its touches. */

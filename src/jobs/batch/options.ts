@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import { withDefaultLimits } from "../../core/limits.js";
-import { loadCrs } from "../../io/crs-file.js";
+import { loadCrs } from "../../io/crs/load.js";
 import { checkHeightOptions } from "../../transforms/height-options.js";
 import { rejectsDestination } from "../convert.js";
 import type { ConvertOptions } from "../options.js";

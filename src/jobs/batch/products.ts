@@ -1,8 +1,8 @@
 import { createReadStream, readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { Output } from "../../io/output.js";
-import { onFile } from "../../io/system-errors.js";
+import { Output } from "../../io/files/output.js";
+import { onFile } from "../../io/files/system-errors.js";
 import type { Digest } from "../../transforms/digest.js";
 import { rejectsDestination } from "../convert.js";
 import type { BatchOptions } from "./options.js";

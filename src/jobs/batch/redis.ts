@@ -1,6 +1,6 @@
 import type { Redis } from "ioredis";
 import { abortError, GroundgridError, throwIfAborted } from "../../core/errors.js";
-import { systemCode } from "../../io/system-errors.js";
+import { systemCode } from "../../io/files/system-errors.js";
 import { aboveZero } from "./options.js";
 
 export const QUEUE_NAME = "groundgrid";

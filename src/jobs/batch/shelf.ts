@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
+import { fileError } from "../../io/files/system-errors.js";
 import { SIDECARS, stemOf } from "../../io/shapefile/sidecars.js";
-import { fileError } from "../../io/system-errors.js";
 import type { Input } from "./inputs.js";
 import { type Converted, EXTRAS, type Extra } from "./job.js";
 import { identityOf, outputStamp, statOf } from "./stamps.js";

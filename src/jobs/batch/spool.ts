@@ -1,8 +1,8 @@
 // A converted range on its way to the output. Each chunk is the length of its JSON, that JSON, and then its buffers.
-import { recycle, takeBuffer } from "../../io/buffers.js";
+import { recycle, takeBuffer } from "../../io/files/buffers.js";
+import { openFile } from "../../io/files/output.js";
+import { openRandomAccess } from "../../io/files/random-access.js";
 import type { Encoded } from "../../io/format.js";
-import { openFile } from "../../io/output.js";
-import { openRandomAccess } from "../../io/random-access.js";
 import type { Take } from "../convert.js";
 import type { ChunkResult } from "../task.js";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
-import { removeTemporary } from "../../io/temporary.js";
+import { removeTemporary } from "../../io/files/temporary.js";
 import {
   type Converted,
   type Failed,

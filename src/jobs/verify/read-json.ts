@@ -5,7 +5,7 @@ import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
-import { openBytes } from "../../io/byte-source.js";
+import { openBytes } from "../../io/files/byte-source.js";
 import type { OpenOptions } from "../../io/format.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../../io/text/charsets.js";
 import { decodeText } from "../../io/text/decode.js";

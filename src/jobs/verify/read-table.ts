@@ -1,7 +1,7 @@
 // The `shapefile` package trims text, rounds 64-bit integers and returns deleted rows, so a DBF is read here instead.
 import { isUtf8 } from "node:buffer";
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
-import { uniqueNames } from "../../io/field-names.js";
+import { uniqueNames } from "../../io/fields/names.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../../io/text/charsets.js";
 
 export type ReadAt = (position: number, length: number) => Promise<Buffer>;

@@ -1,6 +1,6 @@
 import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
-import type { Schema } from "../../io/schema.js";
+import type { Schema } from "../../io/fields/schema.js";
 import { shapefileEncoding } from "../../io/shapefile/encoding.js";
 import { parseAreaUnit } from "../../reductions/area/units.js";
 import { Pool } from "../pool.js";

@@ -1,7 +1,7 @@
 import type { HeightType } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
-import { readSmallText } from "../../io/crs-record.js";
+import { readSmallText } from "../../io/crs/record.js";
 import type { VerifyOptions } from "./types.js";
 
 /** The summary that the options give or name. */

@@ -2,11 +2,11 @@ import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { type Batch, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
+import { removeTemporary, temporaryFolder } from "../../io/files/temporary.js";
 import type { OpenOptions } from "../../io/format.js";
 import { containerOfName } from "../../io/formats.js";
 import { type InputOptions, type LayerReader, openLayer, openOptions } from "../../io/open-layer.js";
 import { stemOf } from "../../io/shapefile/sidecars.js";
-import { removeTemporary, temporaryFolder } from "../../io/temporary.js";
 import { type Item, type Path, type Unnumbered, unreadable } from "./item.js";
 import { readJson } from "./read-json.js";
 import { readShapes } from "./read-shapefile.js";
@@ -90,7 +90,7 @@ async function unzipped(
   options: OpenOptions,
   folders: string[],
 ): Promise<string[]> {
-  const { unzipLayer } = await import("../../io/zip/unzip.js");
+  const { unzipLayer } = await import("../../io/files/unzip.js");
   const unzip = async (name: string | undefined): Promise<string> => {
     folders.push(temporaryFolder());
     return (await unzipLayer(path, name, folders[folders.length - 1], options))[0];

@@ -2,7 +2,7 @@ import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import { DEEPEST_JSON, DEFAULT_LIMITS } from "../../core/limits.js";
-import { ByteWriter } from "../../io/byte-writer.js";
+import { ByteWriter } from "../../io/files/byte-writer.js";
 import { JsonAttributes } from "../../io/geojson/attributes.js";
 import { malformed } from "../../io/geojson/read-geometry.js";
 import { fromPlain, inOriginalOrder } from "../../io/json/from-plain.js";

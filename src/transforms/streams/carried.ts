@@ -5,7 +5,7 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
 import { sameCrs } from "../../crs/compare.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
-import { loadCrs } from "../../io/crs-file.js";
+import { loadCrs } from "../../io/crs/load.js";
 import { readCrsMember } from "../../io/geojson/crs-member.js";
 import { fromPlain } from "../../io/json/from-plain.js";
 

@@ -1,6 +1,6 @@
 import { Readable, Transform, type TransformCallback } from "node:stream";
 import type { Layer } from "../../core/layer.js";
-import { streamBytes } from "../../io/byte-source.js";
+import { streamBytes } from "../../io/files/byte-source.js";
 import { geoJson } from "../../io/geojson/format.js";
 import { geoJsonSource } from "../../io/geojson/source.js";
 import { type InputOptions, LayerReader, type OpenLayerOptions, openLayer, openOptions } from "../../io/open-layer.js";

@@ -2,7 +2,7 @@ import type { Transform } from "node:stream";
 import type { Crs } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Limits } from "../../core/limits.js";
-import { loadCrs } from "../../io/crs-file.js";
+import { loadCrs } from "../../io/crs/load.js";
 import type { AreaOptions } from "../areas.js";
 import { featureFault } from "../check.js";
 import { checkHeightOptions, type HeightOptions } from "../height-options.js";

@@ -1,7 +1,7 @@
 import { Transform, Writable } from "node:stream";
 import { GroundgridError } from "../../core/errors.js";
 import { type Destination, destinationOf, type WriteOptions } from "../../io/destination.js";
-import type { OutputFile } from "../../io/output.js";
+import type { OutputFile } from "../../io/files/output.js";
 import type { Feature } from "./carried.js";
 import { FeatureWriter } from "./feature-writer.js";
 import { Plumbing, settle } from "./plumbing.js";

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { Batch } from "../../../src/core/batch.js";
 import { DEFAULT_LIMITS } from "../../../src/core/limits.js";
 import { WGS84_CRS } from "../../../src/crs/wgs84.js";
-import { recycle } from "../../../src/io/buffers.js";
+import { recycle } from "../../../src/io/files/buffers.js";
 import { geoJsonDecoder } from "../../../src/io/geojson/decoder.js";
 import { findHead } from "../../../src/io/geojson/head.js";
 import { Splitter } from "../../../src/io/geojson/splitter.js";

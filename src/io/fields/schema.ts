@@ -1,8 +1,8 @@
-import { type Members, NumberText, type Value } from "../core/attributes.js";
-import { type Batch, Kind } from "../core/batch.js";
-import type { Field } from "../core/layer.js";
-import { stringifyValue } from "./json/stringify.js";
-import { isCalendarDate, plainNumber } from "./text/values.js";
+import { type Members, NumberText, type Value } from "../../core/attributes.js";
+import { type Batch, Kind } from "../../core/batch.js";
+import type { Field } from "../../core/layer.js";
+import { stringifyValue } from "../json/stringify.js";
+import { isCalendarDate, plainNumber } from "../text/values.js";
 
 /** What a table must know of all its features before it writes the first. Plain data. */
 export interface Schema {

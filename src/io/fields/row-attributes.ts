@@ -1,5 +1,5 @@
-import type { Attributes, Members } from "../core/attributes.js";
-import { toPlain } from "./json/stringify.js";
+import type { Attributes, Members } from "../../core/attributes.js";
+import { toPlain } from "../json/stringify.js";
 
 /** A feature's attributes, fully read. */
 export interface Row {

@@ -1,7 +1,7 @@
 import { fstatSync, lstatSync, realpathSync, renameSync, type Stats, statSync, writeSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { resolve } from "node:path";
-import { GroundgridError, throwIfAborted } from "../core/errors.js";
+import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { fileError, onFile } from "./system-errors.js";
 import { releaseTemporary, removeQuietly, removeTemporary, temporaryBeside } from "./temporary.js";
 

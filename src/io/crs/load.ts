@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
-import type { Crs } from "../core/crs.js";
-import { GroundgridError, userError } from "../core/errors.js";
-import { parseCrs } from "../crs/read/parse.js";
-import { readCrsRecordFile, readSmallText } from "./crs-record.js";
+import type { Crs } from "../../core/crs.js";
+import { GroundgridError, userError } from "../../core/errors.js";
+import { parseCrs } from "../../crs/read/parse.js";
+import { readCrsRecordFile, readSmallText } from "./record.js";
 
 const LARGEST_DEFINITION = 2 ** 20;
 

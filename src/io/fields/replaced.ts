@@ -1,4 +1,4 @@
-import type { Batch } from "../core/batch.js";
+import type { Batch } from "../../core/batch.js";
 
 export function replacementMessage(name: string): string {
   return `The input already has fields that this run adds, such as ${name}. The new values replace them.`;

@@ -3,8 +3,8 @@ import { basename } from "node:path";
 import { Readable } from "node:stream";
 import yazl from "yazl";
 import { throwIfAborted } from "../../core/errors.js";
-import { readRange } from "../byte-source.js";
-import type { OutputFile } from "../output.js";
+import { readRange } from "./byte-source.js";
+import type { OutputFile } from "./output.js";
 
 /** Writes these files as a zip. Their times are today's noon, so that two runs give the same bytes. */
 export async function writeZip(paths: readonly string[], file: OutputFile, signal?: AbortSignal): Promise<void> {

@@ -1,7 +1,7 @@
 import { readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { GroundgridError } from "../core/errors.js";
+import { GroundgridError } from "../../core/errors.js";
 import { onFile } from "./system-errors.js";
 
 /** A file that is read at any position, with errors that call it `label`. */

@@ -5,12 +5,12 @@ import { crc32 } from "node:zlib";
 import yauzl, { type Entry, type Options, type ZipFile } from "yauzl";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
-import { FREE_EXPANSION, openBytes } from "../byte-source.js";
 import type { OpenOptions } from "../format.js";
 import { containerOfName } from "../formats.js";
-import { openFile } from "../output.js";
 import { READ_SIDECARS } from "../shapefile/sidecars.js";
-import { fileError } from "../system-errors.js";
+import { FREE_EXPANSION, openBytes } from "./byte-source.js";
+import { openFile } from "./output.js";
+import { fileError } from "./system-errors.js";
 
 const SIDECARS = READ_SIDECARS.map((extension) => `.${extension}`);
 

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { userError } from "../../../src/core/errors.js";
 import { DEFAULT_LIMITS } from "../../../src/core/limits.js";
-import { readNtv2, readNtv2Header } from "../../../src/io/grids/ntv2.js";
+import { readNtv2, readNtv2Header } from "../../../src/io/raster/ntv2.js";
 import { gridFile, NESTED, ntv2Bytes } from "../../support/ntv2.js";
 
 const failure = (code) => expect.objectContaining({ code });

@@ -1,5 +1,5 @@
+import { BACKSLASH, QUOTE } from "../json/scan.js";
 import { growBuffer, takeBuffer, viewOf } from "./buffers.js";
-import { BACKSLASH, QUOTE } from "./json/scan.js";
 
 const SHORT_TEXT = 32;
 const EMPTY = Buffer.alloc(0);

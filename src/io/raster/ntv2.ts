@@ -3,7 +3,7 @@ import { GroundgridError } from "../../core/errors.js";
 import { DEFAULT_LIMITS, type Limits, limitError } from "../../core/limits.js";
 import type { GridHeader } from "../../crs/operations/request.js";
 import { ShiftGrid, type Subgrid } from "../../geodesy/shift-grid.js";
-import { fileError } from "../system-errors.js";
+import { fileError } from "../files/system-errors.js";
 
 // NTv2 is records of 16 bytes: 11 for the file, then for each subgrid 11 more and one for each node.
 const RECORD = 16;

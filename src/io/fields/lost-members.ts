@@ -1,5 +1,5 @@
-import type { Layer } from "../core/layer.js";
-import type { Warn } from "../core/warnings.js";
+import type { Layer } from "../../core/layer.js";
+import type { Warn } from "../../core/warnings.js";
 
 /** For formats with no place for a FeatureCollection's own members. Its `name` is a file's name there. */
 export function warnOfLostMembers({ members = [] }: Layer, warn: Warn): void {

@@ -1,4 +1,4 @@
-import { GroundgridError } from "../core/errors.js";
+import { GroundgridError } from "../../core/errors.js";
 
 export function systemCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;

@@ -4,7 +4,7 @@ import type { Crs, HeightType, Unit } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import { type Limits, limitError } from "../../core/limits.js";
 import type { Raster } from "../../geodesy/raster.js";
-import { onFile } from "../system-errors.js";
+import { onFile } from "../files/system-errors.js";
 
 /** A DEM or a geoid model, with what its file says of it. */
 export interface HeightRaster {

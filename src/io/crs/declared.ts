@@ -1,7 +1,7 @@
-import { GroundgridError, userError } from "../core/errors.js";
-import { sameCrs } from "../crs/compare.js";
-import type { Declared } from "./crs-record.js";
-import type { OpenOptions } from "./format.js";
+import { GroundgridError, userError } from "../../core/errors.js";
+import { sameCrs } from "../../crs/compare.js";
+import type { OpenOptions } from "../format.js";
+import type { Declared } from "./record.js";
 
 /** The CRS to read a file in: the user's if there is one, with a warning where the file says otherwise. */
 export function chooseCrs(read: () => Declared | undefined, options: OpenOptions): Declared | undefined {
