@@ -26,17 +26,17 @@ export {
 export { applyHelmert, type Helmert } from "./geodesy/helmert.js";
 export { type Loxodrome, loxodromeBetween, loxodromeFrom } from "./geodesy/loxodrome.js";
 export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surface.js";
-export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust.js";
+export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust/adjust.js";
 export { convertBatch } from "./jobs/batch/batch.js";
 export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
 export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
 export { runWorker, type WorkerEvent, type WorkerOptions } from "./jobs/batch/worker.js";
-export { convert } from "./jobs/convert.js";
-export { type DesignOptions, designGrid } from "./jobs/design.js";
-export { type RefitOptions, type RefitResult, refitGrid } from "./jobs/design-refit.js";
-export { type LayerInfo, layerInfo } from "./jobs/info.js";
-export type { ConvertOptions, Progress } from "./jobs/options.js";
-export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce.js";
+export { convert } from "./jobs/convert/convert.js";
+export type { ConvertOptions, Progress } from "./jobs/convert/options.js";
+export { type DesignOptions, designGrid } from "./jobs/design/design.js";
+export { type RefitOptions, type RefitResult, refitGrid } from "./jobs/design/refit.js";
+export { type LayerInfo, layerInfo } from "./jobs/info/info.js";
+export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce/reduce.js";
 export type { Verification, VerifyOptions } from "./jobs/verify/types.js";
 export { verify } from "./jobs/verify/verify.js";
 export { createProjection } from "./projections/create.js";
@@ -95,7 +95,7 @@ export { dynamicToOrthometric, orthometricToDynamic } from "./reductions/height/
 export { adjustNetwork } from "./reductions/network/adjust.js";
 export type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "./reductions/network/model.js";
 export { type Traverse, type TraverseResult, traverse } from "./reductions/network/traverse.js";
-export type { HeightOptions, HeightSource } from "./transforms/height-options.js";
+export type { HeightOptions, HeightSource } from "./stages/heights/options.js";
 export {
   type Areas,
   checkGeometry,
@@ -104,23 +104,23 @@ export {
   type MeasureOptions,
   measureArea,
   measureLength,
-} from "./transforms/measure-geometry.js";
+} from "./stages/measure/geometry.js";
 export {
   type PointOptions,
   PointTransformer,
   type TransformedPoint,
   transformPoint,
-} from "./transforms/reproject-point.js";
-export { type Feature, LAYER, layerOf } from "./transforms/streams/carried.js";
-export type { StreamOptions } from "./transforms/streams/plumbing.js";
+} from "./stages/reproject/point.js";
+export type { StreamOptions } from "./transforms/base/plumbing.js";
+export type { StageOptions } from "./transforms/base/stage-stream.js";
+export { type Feature, LAYER, layerOf } from "./transforms/features/carried.js";
 export {
   type ParseOptions,
   parseGeoJSON,
   type ReadOptions,
   readLayer,
   readShapefile,
-} from "./transforms/streams/read.js";
-export type { StageOptions } from "./transforms/streams/stage-stream.js";
+} from "./transforms/read-layer.js";
 export {
   type RecomputeAreasOptions,
   type ReduceDistancesOptions,
@@ -129,11 +129,11 @@ export {
   reduceDistances,
   reproject,
   validate,
-} from "./transforms/streams/stages.js";
+} from "./transforms/reproject.js";
 export {
   type StringifyOptions,
   stringifyGeoJSON,
   type WriteLayerOptions,
   writeLayer,
   writeShapefile,
-} from "./transforms/streams/write.js";
+} from "./transforms/write-layer.js";

@@ -3,16 +3,16 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
 import { packageFile } from "../core/package-file.js";
-import { defineAdjust } from "./adjust.js";
-import { defineBatch } from "./batch.js";
-import { defineConvert } from "./convert.js";
-import { defineDesign } from "./design.js";
-import { defineInfo } from "./info.js";
-import { definePoint } from "./point.js";
-import { defineReduce } from "./reduce.js";
+import { defineAdjust } from "./commands/adjust.js";
+import { defineBatch } from "./commands/batch.js";
+import { defineConvert } from "./commands/convert.js";
+import { defineDesign } from "./commands/design.js";
+import { defineInfo } from "./commands/info.js";
+import { definePoint } from "./commands/point.js";
+import { defineReduce } from "./commands/reduce.js";
+import { defineVerify } from "./commands/verify.js";
+import { defineWorker } from "./commands/worker.js";
 import { printable } from "./text.js";
-import { defineVerify } from "./verify.js";
-import { defineWorker } from "./worker.js";
 
 const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
   version: string;

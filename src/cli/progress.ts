@@ -1,5 +1,5 @@
 import type { WriteStream } from "node:tty";
-import type { Progress } from "../jobs/options.js";
+import type { Progress } from "../jobs/convert/options.js";
 import { grouped } from "./text.js";
 
 const REDRAW_MS = 100;

@@ -1,14 +1,6 @@
 import type { CrsSummary, Summary } from "../core/summary.js";
-import {
-  BIN_PPM,
-  CELL_DEGREES,
-  CELLS,
-  type Digest,
-  type Discrepancy,
-  HISTOGRAM,
-  SUM_PPM,
-} from "../transforms/digest.js";
-import { atLevel, type Bins, cellOfKey, ROW } from "../transforms/digest-bins.js";
+import { atLevel, type Bins, cellOfKey, ROW } from "./digest/bins.js";
+import { BIN_PPM, CELL_DEGREES, CELLS, type Digest, type Discrepancy, HISTOGRAM, SUM_PPM } from "./digest/digest.js";
 import { decimal, ratio, signed, smallLength } from "./figures.js";
 import { histogram } from "./histogram.js";
 import { type Content, html, type Markup } from "./html.js";

@@ -1,7 +1,7 @@
 import type { Assessment, Candidate, Design } from "../design/outcome.js";
 import type { Picture } from "../design/picture.js";
 import { FIGURE_NAMES, figureOf } from "../design/score.js";
-import { HEIGHT_UNITS } from "../transforms/height-options.js";
+import { HEIGHT_UNITS } from "../stages/heights/options.js";
 import { decimal, degreesMinutes, percent, ratio, signed } from "./figures.js";
 import { histogram } from "./histogram.js";
 import { type Content, html, type Markup } from "./html.js";

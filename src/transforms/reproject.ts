@@ -1,125 +1,72 @@
-import type { Batch } from "../core/batch.js";
+import type { Transform } from "node:stream";
 import type { Crs } from "../core/crs.js";
-import { GroundgridError, userError } from "../core/errors.js";
-import type { Layer } from "../core/layer.js";
-import type { Warn } from "../core/warnings.js";
-import { adoptFrame, sameCoordinates, sameCrs } from "../crs/compare.js";
-import { coordinateSystem } from "../crs/coordinate-system.js";
-import { undone } from "../crs/operations/shifts.js";
-import { geodeticOf, isPlainDegrees, rejectLost } from "./geodetic.js";
-import { AreaWatch } from "./reproject-area.js";
-import type { ReprojectPlan } from "./reproject-plan.js";
-import { shifter } from "./reproject-shift.js";
-import type { Stage } from "./stage.js";
+import { GroundgridError } from "../core/errors.js";
+import type { Limits } from "../core/limits.js";
+import { loadCrs } from "../io/crs/load.js";
+import type { StageSpec } from "../stages/chain.js";
+import { featureFault } from "../stages/check/check.js";
+import { checkHeightOptions, type HeightOptions } from "../stages/heights/options.js";
+import type { AreaOptions } from "../stages/measure/areas.js";
+import type { MeasuredField } from "../stages/measure/measured.js";
+import { type FrameOptions, planReprojection } from "../stages/reproject/plan.js";
+import { type StageOptions, StageStream } from "./base/stage-stream.js";
 
-export interface ReprojectStage extends Stage {
-  run(batch: Batch): void;
+export interface ReprojectOptions extends StageOptions, FrameOptions {
+  /** A CRS, or "utm" for the zone that holds most of the layer. */
+  to: string | Crs;
+  /** First add vertices along geodesics, so that no edge is longer than this many metres. */
+  densify?: number;
+  limits?: Partial<Limits>;
 }
 
-/** Moves a layer as planned. Afterwards `batch.geodetic`, where it is set, is on the target's frame. */
-export function reprojectStage(plan: ReprojectPlan, layer: Layer, _warn?: Warn): ReprojectStage {
-  if (!sameCrs(flat(adoptFrame(layer.crs, plan.source)), flat(plan.source))) {
-    const reason = `The layer is in ${layer.crs.name}, and cannot be reprojected as if it were in ${plan.source.name}.`;
-    throw new GroundgridError("CRS_CONFLICT", `${reason} Leave out "from": the layer carries its own CRS.`);
-  }
-  const source = coordinateSystem(plan.source);
-  const target = coordinateSystem(plan.target);
-  const moves =
-    plan.shifts.length > 0 ||
-    !((isPlainDegrees(source) && isPlainDegrees(target)) || sameCoordinates(plan.source, plan.target));
-  const shifters = plan.shifts.map((shift) => shifter(shift, plan));
-  const watch = new AreaWatch(plan);
-  const remark = remarkOnZ(plan);
-  const { fromUnit, toUnit } = plan.heights;
+export interface ReduceDistancesOptions extends StageOptions, HeightOptions {
+  /** Also reduce the measured distance that each line carries in this field. */
+  measured?: string | MeasuredField;
+}
 
-  function move(batch: Batch): void {
-    const { xy, vertexCount } = batch;
-    let lonLat = geodeticOf(batch, source);
-    watch.check(batch);
-    if (lonLat === xy) {
-      lonLat = batch.scratch("geodetic", 2 * vertexCount);
-      lonLat.set(xy.subarray(0, 2 * vertexCount));
-    }
-    batch.geodetic = lonLat;
-    for (const shift of shifters) shift(batch, lonLat);
-    if (target.fromGeodetic(lonLat, xy, vertexCount) > 0) {
-      rejectLost(batch, xy, (vertex) => explain(lonLat[2 * vertex], lonLat[2 * vertex + 1]));
-    }
-  }
+export type RecomputeAreasOptions = StageOptions & HeightOptions & AreaOptions;
 
-  function explain(lon: number, lat: number): void {
-    try {
-      target.pointFromGeodetic(lon, lat);
-    } catch (caught) {
-      const { code, reason } = userError(caught);
-      const cause = watch.likelyCause(...source.pointFromGeodetic(lon, lat));
-      throw new GroundgridError(code, cause ? `${reason} ${cause}` : reason);
-    }
+/** Moves Features to another CRS. The stream emits "operation", with its name and accuracy, once that is chosen. */
+export function reproject(options: ReprojectOptions): Transform {
+  const word = typeof options?.to === "string" ? options.to.trim().toLowerCase() : undefined;
+  if (word === "auto") {
+    throw new GroundgridError(
+      "BAD_OPTION",
+      'A stream cannot design its own grid. Call designGrid() first and pass its best.crs, or use convert() with to: "auto".',
+    );
   }
-
-  return {
-    layer: {
-      ...layer,
-      crs: plan.target,
-      ...(plan.targetEpoch !== undefined && { epoch: plan.targetEpoch }),
-      ...(moves && { moved: true }),
+  const to = word === "utm" ? word : loadCrs(options?.to);
+  const stream: Transform = new StageStream(options, {
+    changesGeometry: true,
+    async plan(layer, footprint, warn): Promise<StageSpec[]> {
+      const plan = await planReprojection({ ...options, to }, layer, footprint, warn);
+      stream.emit("operation", plan.operation);
+      const { densify: metres, limits } = options;
+      return [
+        ...(metres === undefined ? [] : [{ name: "densify", metres, limits } as const]),
+        { name: "reproject", plan },
+      ];
     },
-    run(batch: Batch): void {
-      if (moves) move(batch);
-      else watch.check(batch);
-      const { z } = batch;
-      if (!z) return;
-      if (fromUnit !== toUnit)
-        for (let vertex = 0; vertex < batch.vertexCount; vertex++) z[vertex] *= fromUnit / toUnit;
-      if (!remark) return;
-      for (let feature = 0; feature < batch.count; feature++) {
-        const first = batch.vertexOf(feature);
-        const hasZ = first < batch.vertexOf(feature + 1) && !Number.isNaN(z[first]);
-        if (hasZ && !batch.isRejected(feature)) batch.warn(feature, "Z_IN_DOUBT", remark);
-      }
-    },
-  };
+  });
+  return stream;
 }
 
-/** The same operation backwards, which undoes the plan exactly: within 0.01 mm, with or without heights. */
-export function reversePlan(plan: ReprojectPlan): ReprojectPlan {
-  const { operation, heights, shifts } = plan;
-  return {
-    ...plan,
-    source: plan.target,
-    target: plan.source,
-    operation: shifts.length > 0 ? { ...operation, name: `Reverse of ${operation.name}` } : operation,
-    shifts: undone(shifts),
-    heights: { ...heights, fromUnit: heights.toUnit, toUnit: heights.fromUnit },
-    sourceEpoch: plan.targetEpoch,
-    targetEpoch: plan.sourceEpoch,
-    undoing: !plan.undoing,
-  };
+/** Adds the `len_*` fields to lines and polygons, and with `measured` the `d_*` fields. */
+export function reduceDistances(options: ReduceDistancesOptions = {}): Transform {
+  checkHeightOptions(options);
+  const { measured } = options;
+  const specs: StageSpec[] = [{ name: "lengths", options }];
+  if (measured !== undefined) specs.push({ name: "measured", options: { ...options, measured } });
+  return new StageStream(options, { plan: () => specs });
 }
 
-function flat(crs: Crs): Crs {
-  return { ...crs, vertical: undefined, epoch: undefined };
+/** Adds the `area_*` fields to polygons. */
+export function recomputeAreas(options: RecomputeAreasOptions = {}): Transform {
+  checkHeightOptions(options);
+  return new StageStream(options, { plan: () => [{ name: "areas", options }] });
 }
 
-/** What to say of a feature with Z, where Z may not mean in the output what it seems to. */
-function remarkOnZ({ source, target, shifts, heights }: ReprojectPlan): string | undefined {
-  if (heights.ellipsoidal && shifts.some((shift) => shift.kind === "grid")) {
-    return "A shift grid moves no heights, so Z is still the height above the source's ellipsoid.";
-  }
-  if (source.vertical) return undefined;
-  const shifted = shifts.some((shift) => shift.kind === "geocentric");
-  if (target.vertical && !heights.ellipsoidal) {
-    return `The source does not say what Z is. It was taken to be ${target.vertical.name} already.`;
-  }
-  if (shifted && heights.ellipsoidal === null) {
-    const wayOut =
-      "If it is a height above the ellipsoid, pass --height z or name a 3D CRS, to shift it with the frame.";
-    return `Z was kept, as is right for a height above sea level. ${wayOut}`;
-  }
-  const [before, after] = [source, target].map((crs) => (crs.projection ? crs.unit.size : 1));
-  if (shifted && heights.ellipsoidal && before !== 1 && heights.fromUnit === 1) {
-    return "Z was shifted as metres, though x and y are not in metres. If it is in feet, pass --height-unit.";
-  }
-  if (before === after) return undefined;
-  return `The unit of x and y changed, and Z was kept as it was. To convert Z too, name a compound CRS on each side.`;
+/** Refuses Features that are malformed, or whose rings cross. */
+export function validate(options: StageOptions = {}): Transform {
+  return new StageStream(options, { plan: () => [{ name: "check" }], inspect: featureFault });
 }

@@ -6,7 +6,7 @@ import { needsGrid, operationTable } from "../../src/crs/operations/table.js";
 import { parseCrs } from "../../src/crs/read/parse.js";
 import { fromEcef, toEcef } from "../../src/geodesy/ecef.js";
 import { GRS80, WGS84 } from "../../src/geodesy/ellipsoid.js";
-import { PointTransformer, transformPoint } from "../../src/transforms/reproject-point.js";
+import { PointTransformer, transformPoint } from "../../src/stages/reproject/point.js";
 import { metresApart } from "../support/apart.js";
 import { lacks, oracle, REAL_DATA } from "../support/oracles.js";
 import { groundgrid, scratch, seeded } from "../support/run.js";

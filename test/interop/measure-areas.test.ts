@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { areaStage } from "../../src/transforms/areas.js";
-import { checkStage } from "../../src/transforms/check.js";
+import { checkStage } from "../../src/stages/check/check.js";
+import { areaStage } from "../../src/stages/measure/areas.js";
 import { closed, multiPolygon, polygon, ringRound, runStage, travel } from "../support/measure.js";
 import { lacks, oracle } from "../support/oracles.js";
 import { saved } from "../support/rasters.js";

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { conversionReport } from "../../src/report/conversion.js";
+import { digestBatch, emptyDigest } from "../../src/report/digest/digest.js";
 import { decimal, degreesMinutes, percent, ratio, signed } from "../../src/report/figures.js";
 import { html } from "../../src/report/html.js";
 import { extentOf } from "../../src/report/map.js";
 import { Palette } from "../../src/report/palette.js";
-import { digestBatch, emptyDigest } from "../../src/transforms/digest.js";
 import { auditedLayer, parcelBatch } from "../support/parcel-batch.js";
 
 const summary = {

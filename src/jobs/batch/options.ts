@@ -2,11 +2,11 @@ import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import { withDefaultLimits } from "../../core/limits.js";
+import { skipsErrors } from "../../engine/plan.js";
 import { loadCrs } from "../../io/crs/load.js";
-import { checkHeightOptions } from "../../transforms/height-options.js";
-import { rejectsDestination } from "../convert.js";
-import type { ConvertOptions } from "../options.js";
-import { skipsErrors } from "../plan.js";
+import { checkHeightOptions } from "../../stages/heights/options.js";
+import { rejectsDestination } from "../convert/convert.js";
+import type { ConvertOptions } from "../convert/options.js";
 import type { JobOptions } from "./job.js";
 import { statOf } from "./stamps.js";
 

@@ -3,8 +3,8 @@ import { basename, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { Output } from "../../io/files/output.js";
 import { onFile } from "../../io/files/system-errors.js";
-import type { Digest } from "../../transforms/digest.js";
-import { rejectsDestination } from "../convert.js";
+import type { Digest } from "../../report/digest/digest.js";
+import { rejectsDestination } from "../convert/convert.js";
 import type { BatchOptions } from "./options.js";
 import type { State } from "./state.js";
 import type { BatchSummary } from "./summary.js";
@@ -66,7 +66,7 @@ export class Products {
 
   private async report(summary: BatchSummary, parts: readonly Contribution[]): Promise<string> {
     const [{ emptyDigest, mergeDigests }, { conversionReport }] = await Promise.all([
-      import("../../transforms/digest.js"),
+      import("../../report/digest/digest.js"),
       import("../../report/conversion.js"),
     ]);
     let all = emptyDigest();

@@ -2,14 +2,14 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { Warnings } from "../../core/warnings.js";
+import { emptyTally } from "../../engine/tally.js";
 import { recycle } from "../../io/files/buffers.js";
 import { onFile } from "../../io/files/system-errors.js";
 import { removeTemporary } from "../../io/files/temporary.js";
 import type { Range } from "../../io/format.js";
 import { openLayer } from "../../io/open-layer.js";
-import { type Conversion, type Plan, type Take, withConversion } from "../convert.js";
-import type { ConvertOptions } from "../options.js";
-import { emptyTally } from "../tally.js";
+import { type Conversion, type Plan, type Take, withConversion } from "../convert/convert.js";
+import type { ConvertOptions } from "../convert/options.js";
 import { EXTRAS, failed, type Job, type JobResult, newName, type Planned } from "./job.js";
 import { readSpool, writeSpool } from "./spool.js";
 

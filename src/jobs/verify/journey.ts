@@ -2,11 +2,11 @@ import { Batch, Kind, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
-import { reprojectStage, reversePlan } from "../../transforms/reproject.js";
-import type { ReprojectPlan } from "../../transforms/reproject-plan.js";
-import type { Stage } from "../../transforms/stage.js";
-import { pick } from "../options.js";
-import { planStages } from "../plan.js";
+import { planStages } from "../../engine/plan.js";
+import type { ReprojectPlan } from "../../stages/reproject/plan.js";
+import { reprojectStage, reversePlan } from "../../stages/reproject/reproject.js";
+import type { Stage } from "../../stages/stage.js";
+import { pick } from "../convert/options.js";
 import { type Path, sizeOf } from "./item.js";
 import type { VerifyOptions } from "./types.js";
 

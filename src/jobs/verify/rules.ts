@@ -1,10 +1,10 @@
 import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
+import { type Survey, surveyLayer } from "../../engine/scan.js";
+import { Pool } from "../../engine/threads/pool.js";
 import type { Schema } from "../../io/fields/schema.js";
 import { shapefileEncoding } from "../../io/shapefile/encoding.js";
 import { parseAreaUnit } from "../../reductions/area/units.js";
-import { Pool } from "../pool.js";
-import { type Survey, surveyLayer } from "../survey.js";
 import { ADDED, type AttributeRules } from "./attributes.js";
 import type { Rules } from "./comparer.js";
 import { type Findings, figure } from "./findings.js";

@@ -2,8 +2,8 @@ import type { Crs } from "../../core/crs.js";
 import type { CrsSummary, Summary } from "../../core/summary.js";
 import type { InputOptions } from "../../io/open-layer.js";
 import type { AreaUnit } from "../../reductions/area/units.js";
-import type { HeightOptions } from "../../transforms/height-options.js";
-import type { FrameOptions } from "../../transforms/reproject-plan.js";
+import type { HeightOptions } from "../../stages/heights/options.js";
+import type { FrameOptions } from "../../stages/reproject/plan.js";
 
 /** The options of `verify()`. Those that `convert()` also takes say what that run was given. */
 export interface VerifyOptions extends InputOptions, FrameOptions, HeightOptions {

@@ -6,7 +6,7 @@ import { parseCrs } from "../../crs/read/parse.js";
 import { isStandard } from "../../crs/write/text.js";
 import { containerOfName } from "../../io/formats.js";
 import { openOptions } from "../../io/open-layer.js";
-import { summarizeCrs } from "../summarize.js";
+import { summarizeCrs } from "../convert/summarize.js";
 import { align } from "./align.js";
 import { compareItems, isSameItem, type Rules } from "./comparer.js";
 import { Findings } from "./findings.js";

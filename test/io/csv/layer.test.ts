@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { convert } from "../../../src/jobs/convert.js";
+import { convert } from "../../../src/jobs/convert/convert.js";
 import { scratch } from "../../support/run.js";
 
 /** Converts one file, and returns the folder, the output's text and the warnings' codes. */

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
 import { GroundgridError } from "../../../src/core/errors.js";
-import { adjustCsv } from "../../../src/jobs/adjust.js";
-import { convert } from "../../../src/jobs/convert.js";
-import { reduceCsv } from "../../../src/jobs/reduce.js";
+import { adjustCsv } from "../../../src/jobs/adjust/adjust.js";
+import { convert } from "../../../src/jobs/convert/convert.js";
+import { reduceCsv } from "../../../src/jobs/reduce/reduce.js";
 import { ROOT, scratch, seeded } from "../../support/run.js";
 
 /** Mutations of each file. Raise it for a long pass: MUTATIONS=5000 npx vitest run test/io/csv/mutation */

@@ -7,7 +7,7 @@ import { recycle } from "../../../src/io/files/buffers.js";
 import { geoJsonDecoder } from "../../../src/io/geojson/decoder.js";
 import { findHead } from "../../../src/io/geojson/head.js";
 import { Splitter } from "../../../src/io/geojson/splitter.js";
-import { toFeature } from "../../../src/transforms/streams/to-feature.js";
+import { toFeature } from "../../../src/transforms/features/to-feature.js";
 import { anyFeature, mutated } from "../../support/arbitrary.js";
 import { seeded } from "../../support/run.js";
 

@@ -4,7 +4,7 @@ import { GroundgridError } from "../../../src/core/errors.js";
 import { withDefaultLimits } from "../../../src/core/limits.js";
 import { expandLzw } from "../../../src/io/raster/lzw.js";
 import { openRaster } from "../../../src/io/raster/open-raster.js";
-import { areaStage } from "../../../src/transforms/areas.js";
+import { areaStage } from "../../../src/stages/measure/areas.js";
 import { box, polygon, runStage } from "../../support/measure.js";
 import { geoTiff, gtx, packCodes, saved } from "../../support/rasters.js";
 import { seeded } from "../../support/run.js";

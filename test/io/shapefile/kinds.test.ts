@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { convert } from "../../../src/jobs/convert.js";
+import { convert } from "../../../src/jobs/convert/convert.js";
 import { verify } from "../../../src/jobs/verify/verify.js";
 import { scratch } from "../../support/run.js";
 

@@ -12,7 +12,7 @@ import {
 import { basename, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { convertBatch } from "../../../src/jobs/batch/batch.js";
-import { convert } from "../../../src/jobs/convert.js";
+import { convert } from "../../../src/jobs/convert/convert.js";
 import { offTheEarth, readTree, square, squares, writeTree } from "../../support/batch.js";
 import { scratch } from "../../support/run.js";
 

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { checkJob, JOB_VERSION, newName, RELEASE } from "../../../src/jobs/batch/job.js";
 import { runJob } from "../../../src/jobs/batch/run-job.js";
 import { convertFile } from "../../../src/jobs/batch/steps.js";
-import { convert } from "../../../src/jobs/convert.js";
+import { convert } from "../../../src/jobs/convert/convert.js";
 import { offTheEarth, readTree, square, squares, writeTree } from "../../support/batch.js";
 import { scratch } from "../../support/run.js";
 

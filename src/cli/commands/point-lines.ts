@@ -1,0 +1,109 @@
+import { GroundgridError, userError } from "../../core/errors.js";
+import { describeAccuracy } from "../../crs/operations/choose.js";
+import { fileError, systemCode } from "../../io/files/system-errors.js";
+import { decodeText } from "../../io/text/decode.js";
+import { type PointOptions, PointTransformer } from "../../stages/reproject/point.js";
+
+export interface PointFlags extends PointOptions {
+  json?: boolean;
+  quiet?: boolean;
+}
+
+interface Line {
+  row: number;
+  text: string;
+}
+
+/** How many lines are read ahead where the choice of operation or zone depends on the points. */
+const LOOKAHEAD = 20_000;
+const LONGEST_LINE = 2 ** 16;
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+/** Transforms standard input to standard output, and stops at the first bad line. */
+export async function transformLines(flags: PointFlags): Promise<void> {
+  const say = (message: string): void => {
+    if (!flags.quiet) process.stderr.write(`${message}\n`);
+  };
+  const transformer = new PointTransformer({
+    ...flags,
+    onWarning: ({ code, message }) => say(`warning: ${message} [${code}]`),
+  });
+  // A failed write is reported through its callback.
+  process.stdout.on("error", () => {});
+  let waiting: Line[] = [];
+  try {
+    for await (const lines of inputLines()) {
+      waiting = waiting.concat(lines);
+      const undecided = waiting.length === 0 || (waiting.length < LOOKAHEAD && !process.stdin.isTTY);
+      if (transformer.operation || !undecided) await answer(waiting.splice(0), transformer, flags);
+    }
+    if (waiting.length > 0) await answer(waiting, transformer, flags);
+  } catch (caught) {
+    if (systemCode(caught) === "EPIPE") return;
+    throw fileError(caught, "standard output", "written");
+  }
+  const { operation, target } = transformer;
+  if (target && /^utm$/i.test(String(flags.to))) say(`target: ${target.name}`);
+  if (operation && (operation.code || operation.accuracy !== 0)) {
+    const code = operation.code ? ` (${operation.code})` : "";
+    say(`operation: ${operation.name}${code}, which ${describeAccuracy(operation.accuracy)}`);
+  }
+  for (const { code, count } of transformer.warnings) if (count > 1) say(`warning: ${count} points raised ${code}.`);
+}
+
+async function answer(lines: Line[], transformer: PointTransformer, { json }: PointFlags): Promise<void> {
+  if (!transformer.operation) {
+    const positions = lines.slice(0, LOOKAHEAD).map(({ text }) => positionOf(text));
+    transformer.chooseFor(positions.filter((position) => position !== null));
+  }
+  const decimals = transformer.target?.projection ? 4 : 10;
+  let output = "";
+  let failure: GroundgridError | undefined;
+  for (const { row, text } of lines) {
+    try {
+      const point = transformer.transform(positionOf(text) ?? refuse(text));
+      const height = point.z === undefined ? "" : ` ${fixed(point.z, 4)}`;
+      output += json
+        ? `${JSON.stringify(point)}\n`
+        : `${fixed(point.x, decimals)} ${fixed(point.y, decimals)}${height}\n`;
+    } catch (caught) {
+      failure = userError(caught).at({ row });
+      break;
+    }
+  }
+  await new Promise<void>((done, fail) => process.stdout.write(output, (error) => (error ? fail(error) : done())));
+  if (failure) throw failure;
+}
+
+/** The lines that hold something, as they arrive. */
+async function* inputLines(): AsyncGenerator<Line[]> {
+  let row = 0;
+  let rest = "";
+  const numbered = (texts: string[]): Line[] =>
+    texts.map((text) => ({ row: ++row, text: text.split("#", 1)[0].trim() })).filter(({ text }) => text !== "");
+  for await (const piece of decodeText(process.stdin)) {
+    const texts = (rest + piece.toString()).split(/\r\n|\n|\r(?!$)/);
+    rest = texts.pop() ?? "";
+    yield numbered(texts);
+    if (rest.length > LONGEST_LINE) break;
+  }
+  yield numbered([rest]);
+}
+
+/** Commas part the values only where nothing else does, so that "1,5 2,5" is refused and not misread. */
+function positionOf(text: string): number[] | null {
+  const parted = text.includes(";") || /[^\s,]\s+[^\s,]/.test(text);
+  const values = text.length > LONGEST_LINE ? [] : text.split(parted ? /\s*;\s*|\s+/ : /\s*,\s*/);
+  const valid = (values.length === 2 || values.length === 3) && values.every((value) => NUMBER.test(value));
+  return valid ? values.map(Number) : null;
+}
+
+function refuse(text: string): never {
+  const found = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  const wayOut = 'Give "x y" or "x y h" as plain numbers, with a point for decimals.';
+  throw new GroundgridError("BAD_COORDINATE", `${found} is not a point. ${wayOut}`);
+}
+
+function fixed(value: number, decimals: number): string {
+  return value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "");
+}

@@ -1,0 +1,43 @@
+import type { Footprint } from "../core/layer.js";
+import { emptySchemaSurvey, finishSchema, mergeSchemaSurveys, type Schema } from "../io/fields/schema.js";
+import { FootprintSurvey } from "../io/footprint.js";
+import type { LayerReader } from "../io/open-layer.js";
+import { addTally, emptyTally, type Tally } from "./tally.js";
+import { type ChunkResult, createProcessor, type Task } from "./task.js";
+import type { Pool } from "./threads/pool.js";
+
+export interface Survey {
+  tally: Tally;
+  footprint: Footprint;
+  /** Its columns are there only if they were asked for. */
+  schema: Schema;
+}
+
+export interface SurveyOptions {
+  schema: boolean;
+  /** Pass over bad features. */
+  skip: boolean;
+  /** No pass follows. */
+  last?: boolean;
+  onChunk?: (result: ChunkResult) => void;
+}
+
+export function inputOf({ formatName, source, layer }: LayerReader): Task["input"] {
+  return { format: formatName, decoding: source.decoding, layer };
+}
+
+/** A pass that only looks: for what must be known of a whole layer before its first feature is converted. */
+export async function surveyLayer(reader: LayerReader, pool: Pool, options: SurveyOptions): Promise<Survey> {
+  const { schema, skip, last = false, onChunk } = options;
+  const task: Task = { input: inputOf(reader), stages: [], skip, survey: { footprint: true, schema } };
+  const tally = emptyTally();
+  const places = new FootprintSurvey();
+  const columns = emptySchemaSurvey();
+  await pool.run(reader.source, last, task, await createProcessor(task, () => {}), (result) => {
+    addTally(tally, result.tally);
+    if (result.footprint) places.add(result.footprint);
+    if (result.schema) mergeSchemaSurveys(columns, result.schema);
+    onChunk?.(result);
+  });
+  return { tally, footprint: places.footprint, schema: finishSchema(columns, reader.layer.fields) };
+}

@@ -1,0 +1,83 @@
+// What `adjust` writes.
+import { type Members, NO_ATTRIBUTES, NumberText, type Value } from "../../core/attributes.js";
+import { Batch, Kind, Role } from "../../core/batch.js";
+import { type Layer, numberField } from "../../core/layer.js";
+import type { Warn } from "../../core/warnings.js";
+import { writeRow } from "../../io/csv/cells.js";
+import { writeNumber } from "../../io/csv/numbers.js";
+import { destinationOf, encodeOptions, openSink } from "../../io/destination.js";
+import { emptySchemaSurvey, finishSchema, surveySchema } from "../../io/fields/schema.js";
+import type { Output } from "../../io/files/output.js";
+import { extentOf } from "../../io/footprint.js";
+import { loadFormat } from "../../io/formats.js";
+import { roundTo } from "../../io/text/decimal.js";
+import { type AdjustedObservation, type AdjustedPoint, isDistance } from "../../reductions/network/model.js";
+import type { ListedPoint } from "./tables.js";
+
+/** Each added field: its decimals, and its value. */
+const PRECISION: Record<string, [number, (point: AdjustedPoint) => number]> = {
+  sd_east: [5, (point) => point.sdEast],
+  sd_north: [5, (point) => point.sdNorth],
+  ell_major: [5, (point) => point.ellipse.major],
+  ell_minor: [5, (point) => point.ellipse.minor],
+  ell_brg: [2, (point) => point.ellipse.bearing],
+};
+
+/** Stages the points as a layer. Fixed ones keep their coordinates exactly, and all keep the columns that they came with. */
+export async function writePoints(
+  path: string,
+  output: Output,
+  declared: Layer,
+  points: readonly AdjustedPoint[],
+  listed: readonly ListedPoint[],
+  options: { format?: string; warn: Warn },
+): Promise<void> {
+  const { format: named = path === "-" ? "csv" : undefined, warn } = options;
+  const destination = destinationOf(path, { format: named });
+  const layer = {
+    ...declared,
+    added: Object.entries(PRECISION).map(([name, [places]]) => numberField(name, places, 8)),
+  };
+  const batch = new Batch();
+  for (const { position, fixed } of points) {
+    const [x, y] = fixed ? position : position.map((value) => roundTo(value, 4));
+    batch.addVertex(x, y);
+    batch.endPath(Role.Points);
+    batch.endFeature(Kind.Point);
+  }
+  for (const [name, [, valueAt]] of Object.entries(PRECISION)) batch.column(name).set(points.map(valueAt));
+  const properties = (i: number): Members => {
+    const { id, height, fixed } = points[i];
+    const h = height === undefined ? null : new NumberText(String(height));
+    return new Map<string, Value>([["id", id], ["h", h], ["fixed", fixed], ...(listed[i]?.others ?? [])]);
+  };
+  batch.attributes = { ...NO_ATTRIBUTES, properties };
+
+  const survey = emptySchemaSurvey();
+  surveySchema(survey, batch);
+  const format = await loadFormat(destination.format);
+  const encoding = await format.encoding(
+    layer,
+    async () => finishSchema(survey),
+    encodeOptions(layer, destination, {}, warn),
+  );
+  const encoded = format.encoder(encoding, layer)(batch);
+  for (const error of batch.rejected.values()) throw error;
+  for (const { code, message } of batch.warnings.list()) warn(code, message);
+  const sink = await openSink(destination, output, encoding, layer, warn);
+  await sink.write(encoded);
+  await sink.finish(extentOf(batch));
+}
+
+/** Values are metres or decimal degrees, and residuals and deviations metres or arc-seconds. */
+export function residualsCsv(observations: readonly AdjustedObservation[]): string {
+  const header = ["row", "from", "to", "back", "type", "observed", "adjusted", "residual", "sd", "redundancy", "w"];
+  const rows = observations.map(({ row, from, to, back = "", type, value, residual, sd, redundancy, standardized }) => {
+    const [coarse, fine, perUnit] = isDistance(type) ? [4, 5, 1] : [8, 3, 3600];
+    const values = [value, value + residual / perUnit].map((each) => writeNumber(each, coarse));
+    const errors = [residual, sd].map((each) => writeNumber(each, fine));
+    const w = standardized === null ? "" : writeNumber(standardized, 2);
+    return [String(row), from, to, back, type, ...values, ...errors, writeNumber(redundancy, 3), w];
+  });
+  return [header, ...rows].map((cells) => writeRow(cells, ",")).join("");
+}

@@ -1,0 +1,45 @@
+import { expect, test } from "vitest";
+import { groundgrid } from "../../support/run.js";
+
+const point = (input, ...args) => groundgrid(["point", ...args], { input });
+const TO_UTM = ["--from", "EPSG:4258", "--to", "EPSG:25830"];
+
+// echo -3.7 40.4 | proj -V +proj=utm +zone=30 +ellps=GRS80
+test("lines in any usual spelling give one line each", () => {
+  const { status, stdout, stderr } = point(
+    "\ufeff# Madrid\r\n-3.7 40.4\r\n\r\n-3.7, 40.4, 650 # h\n-37e-1;40.4",
+    ...TO_UTM,
+  );
+  expect([status, stderr]).toEqual([0, ""]);
+  expect(stdout).toBe("440598.0789 4472390.0310\n440598.0789 4472390.0310 650.0000\n440598.0789 4472390.0310\n");
+});
+
+test("--json adds the scale and the convergence on a grid", () => {
+  expect(JSON.parse(point("-3.7 40.4 650\n", ...TO_UTM, "--json").stdout)).toEqual({
+    x: expect.closeTo(440598.0789, 3),
+    y: expect.closeTo(4472390.031, 3),
+    z: 650,
+    scale: expect.closeTo(0.99964343, 7),
+    convergence: expect.closeTo(-0.45369718, 6),
+  });
+});
+
+test("the operation suits all the points, and is named on standard error", () => {
+  const { stdout, stderr } = point("-3.7 40.4\n10 50\n", "--from", "EPSG:4230", "--to", "EPSG:4326", "--json");
+  expect(Object.keys(JSON.parse(stdout.split("\n")[1]))).toEqual(["x", "y"]);
+  expect(stderr).toMatch(/operation: ED50 to WGS 84 \(1\) \(EPSG:1133\).* 10 m/);
+});
+
+test.each(["-3,7 40,4", "-3.7", "x y", "440000 4470000"])(
+  "the line %j stops the run, after those before it",
+  (line) => {
+    const { status, stdout, stderr } = point(`-3.7 40.4\n${line}\n-3.7 40.4\n`, ...TO_UTM);
+    expect([status, stdout]).toEqual([1, "440598.0789 4472390.0310\n"]);
+    expect(stderr).toMatch(/row 2: .*BAD_COORDINATE/);
+  },
+);
+
+test("bad usage exits 2", () => {
+  expect(point("", "--from", "EPSG:4258").status).toBe(2);
+  expect(point("", ...TO_UTM, "--plate", "EURA").status).toBe(2);
+});
