@@ -11,7 +11,7 @@ if (status !== 0) process.exit(status ?? 1);
 
 rmSync("dist/cli", { recursive: true });
 await build({
-  input: ["src/cli/main.ts", "src/jobs/thread-main.ts", "src/jobs/batch/crew-main.ts"],
+  input: ["src/cli/main.ts", "src/engine/threads/serve.ts", "src/jobs/batch/crew-main.ts"],
   platform: "node",
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: {
