@@ -1,19 +1,19 @@
 import type { Footprint } from "../core/layer.js";
-import { emptySchemaSurvey, finishSchema, mergeSchemaSurveys, type Schema } from "../io/fields/schema.js";
-import { FootprintSurvey } from "../io/footprint.js";
+import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "../io/fields/schema.js";
+import { FootprintScan } from "../io/footprint.js";
 import type { LayerReader } from "../io/open-layer.js";
 import { addTally, emptyTally, type Tally } from "./tally.js";
 import { type ChunkResult, createProcessor, type Task } from "./task.js";
 import type { Pool } from "./threads/pool.js";
 
-export interface Survey {
+export interface Scan {
   tally: Tally;
   footprint: Footprint;
   /** Its columns are there only if they were asked for. */
   schema: Schema;
 }
 
-export interface SurveyOptions {
+export interface ScanOptions {
   schema: boolean;
   /** Pass over bad features. */
   skip: boolean;
@@ -27,16 +27,16 @@ export function inputOf({ formatName, source, layer }: LayerReader): Task["input
 }
 
 /** A pass that only looks: for what must be known of a whole layer before its first feature is converted. */
-export async function surveyLayer(reader: LayerReader, pool: Pool, options: SurveyOptions): Promise<Survey> {
+export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOptions): Promise<Scan> {
   const { schema, skip, last = false, onChunk } = options;
-  const task: Task = { input: inputOf(reader), stages: [], skip, survey: { footprint: true, schema } };
+  const task: Task = { input: inputOf(reader), stages: [], skip, scan: { footprint: true, schema } };
   const tally = emptyTally();
-  const places = new FootprintSurvey();
-  const columns = emptySchemaSurvey();
+  const places = new FootprintScan();
+  const columns = emptySchemaScan();
   await pool.run(reader.source, last, task, await createProcessor(task, () => {}), (result) => {
     addTally(tally, result.tally);
     if (result.footprint) places.add(result.footprint);
-    if (result.schema) mergeSchemaSurveys(columns, result.schema);
+    if (result.schema) mergeSchemaScans(columns, result.schema);
     onChunk?.(result);
   });
   return { tally, footprint: places.footprint, schema: finishSchema(columns, reader.layer.fields) };

@@ -4,7 +4,7 @@ import type { ErrorData, GroundgridError } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import type { Warn, Warning } from "../core/warnings.js";
 import { isStandard } from "../crs/write/text.js";
-import { emptySchemaSurvey, type SchemaSurvey, surveySchema } from "../io/fields/schema.js";
+import { emptySchemaScan, type SchemaScan, scanSchema } from "../io/fields/schema.js";
 import { recycle } from "../io/files/buffers.js";
 import { extentOf, footprintOf } from "../io/footprint.js";
 import type { Chunk, Encoded, Encoder, FormatName } from "../io/format.js";
@@ -24,7 +24,7 @@ export interface Task {
   skip: boolean;
   rejects?: Writing;
   /** What to learn of the features as the stages leave them. */
-  survey?: { footprint?: boolean; schema?: boolean; digest?: boolean };
+  scan?: { footprint?: boolean; schema?: boolean; digest?: boolean };
 }
 
 export interface Writing {
@@ -42,7 +42,7 @@ export interface ChunkResult {
   /** Of what was written, where a stand-in CRS will be fitted to it. */
   extent: Extent | null;
   footprint?: Footprint;
-  schema?: SchemaSurvey;
+  schema?: SchemaScan;
   digest?: Digest;
 }
 
@@ -57,7 +57,7 @@ export interface Processor {
 }
 
 export async function createProcessor(task: Task, warn: Warn): Promise<Processor> {
-  const { input, output, rejects, survey = {} } = task;
+  const { input, output, rejects, scan = {} } = task;
   const decode = (await loadFormat(input.format)).decoder(input.decoding, input.layer);
   const stages = await chainStages(coordinateGuard(input.layer), task.stages, warn);
   const { layer } = stages;
@@ -66,7 +66,7 @@ export async function createProcessor(task: Task, warn: Warn): Promise<Processor
   const encode = output && (await encoderOf(output, layer));
   const encodeRejects = rejects && (await encoderOf(rejects, input.layer));
   const needsExtent = output !== undefined && !isStandard(layer.crs);
-  const digests = survey.digest ? await import("../report/digest/digest.js") : undefined;
+  const digests = scan.digest ? await import("../report/digest/digest.js") : undefined;
   const batch = new Batch();
 
   async function process(chunk: Chunk): Promise<ChunkResult> {
@@ -81,10 +81,10 @@ export async function createProcessor(task: Task, warn: Warn): Promise<Processor
       extent: needsExtent ? extentOf(batch) : null,
     };
     result.digest = digests?.digestBatch(batch, layer);
-    if (survey.footprint) result.footprint = footprintOf(batch);
-    if (survey.schema) {
-      result.schema = emptySchemaSurvey();
-      surveySchema(result.schema, batch);
+    if (scan.footprint) result.footprint = footprintOf(batch);
+    if (scan.schema) {
+      result.schema = emptySchemaScan();
+      scanSchema(result.schema, batch);
     }
 
     const refused = new Map<number, GroundgridError>([...batch.rejected].sort(([a], [b]) => a - b));

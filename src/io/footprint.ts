@@ -40,7 +40,7 @@ export function footprintOf(batch: Batch): Footprint {
 }
 
 /** Gathers the footprints of a layer's batches, in order. It halves its sample whenever that is full. */
-export class FootprintSurvey {
+export class FootprintScan {
   readonly footprint: Footprint = { extent: null, sample: [] };
   private seen = 0;
   private stride = 1;

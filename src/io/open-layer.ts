@@ -11,7 +11,7 @@ import { recycle } from "./files/buffers.js";
 import { labelOf } from "./files/byte-source.js";
 import { fileError } from "./files/system-errors.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
-import { FootprintSurvey, footprintOf } from "./footprint.js";
+import { FootprintScan, footprintOf } from "./footprint.js";
 import type { Format, FormatName, OpenOptions, Range, Source } from "./format.js";
 import { type Container, containerOf, containerOfName, loadFormat } from "./formats.js";
 import { narrowChunks } from "./narrow-chunks.js";
@@ -68,9 +68,9 @@ export class LayerReader {
   }
 
   async footprint(): Promise<Footprint> {
-    const survey = new FootprintSurvey();
-    for await (const batch of this.batches()) survey.add(footprintOf(batch));
-    return survey.footprint;
+    const scan = new FootprintScan();
+    for await (const batch of this.batches()) scan.add(footprintOf(batch));
+    return scan.footprint;
   }
 
   close(): Promise<void> {

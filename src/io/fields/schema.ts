@@ -23,16 +23,16 @@ export interface Column extends Field {
   coerced?: boolean;
 }
 
-/** The state of {@link surveySchema} so far: plain data that can be merged. */
-export interface SchemaSurvey {
+/** The state of {@link scanSchema} so far: plain data that can be merged. */
+export interface SchemaScan {
   kinds: number[];
   hasZ: boolean;
   hasM: boolean;
-  properties: Map<string, ColumnSurvey>;
-  members: Map<string, ColumnSurvey>;
+  properties: Map<string, ColumnScan>;
+  members: Map<string, ColumnScan>;
 }
 
-interface ColumnSurvey {
+interface ColumnScan {
   /** A set of the bits below. */
   seen: number;
   /** The longest value as text, in bytes. */
@@ -48,24 +48,24 @@ const NUMBER = 4;
 const BOOLEAN = 8;
 const NESTED = 16;
 
-export function emptySchemaSurvey(): SchemaSurvey {
+export function emptySchemaScan(): SchemaScan {
   const kinds = Object.values(Kind).map(() => 0);
   return { kinds, hasZ: false, hasM: false, properties: new Map(), members: new Map() };
 }
 
-/** Adds a batch's features to a survey. */
-export function surveySchema(survey: SchemaSurvey, batch: Batch): void {
-  survey.hasZ ||= hasValue(batch.z, batch.vertexCount);
-  survey.hasM ||= hasValue(batch.m, batch.vertexCount);
+/** Adds a batch's features to a scan. */
+export function scanSchema(scan: SchemaScan, batch: Batch): void {
+  scan.hasZ ||= hasValue(batch.z, batch.vertexCount);
+  scan.hasM ||= hasValue(batch.m, batch.vertexCount);
   for (let feature = 0; feature < batch.count; feature++) {
     if (batch.isRejected(feature)) continue;
-    if (batch.vertexOf(feature + 1) > batch.vertexOf(feature)) survey.kinds[batch.kinds[feature]]++;
-    surveyValues(survey.properties, batch.attributes.properties(feature));
-    surveyValues(survey.members, batch.attributes.members(feature));
+    if (batch.vertexOf(feature + 1) > batch.vertexOf(feature)) scan.kinds[batch.kinds[feature]]++;
+    scanValues(scan.properties, batch.attributes.properties(feature));
+    scanValues(scan.members, batch.attributes.members(feature));
   }
 }
 
-export function mergeSchemaSurveys(into: SchemaSurvey, more: SchemaSurvey): void {
+export function mergeSchemaScans(into: SchemaScan, more: SchemaScan): void {
   into.kinds = into.kinds.map((count, kind) => count + more.kinds[kind]);
   into.hasZ ||= more.hasZ;
   into.hasM ||= more.hasM;
@@ -81,11 +81,11 @@ export function mergeSchemaSurveys(into: SchemaSurvey, more: SchemaSurvey): void
 }
 
 /** A `declared` field keeps its type and size wherever the values still fit them. */
-export function finishSchema(survey: SchemaSurvey, declared: readonly Field[] = []): Schema {
+export function finishSchema(scan: SchemaScan, declared: readonly Field[] = []): Schema {
   const hints = new Map(declared.map((field) => [field.name, field]));
-  const columns = [...survey.properties].map(([name, found]) => settle(name, found, hints.get(name)));
-  for (const [name, found] of survey.members) columns.push({ ...settle(name, found), member: true });
-  return { kinds: survey.kinds, hasZ: survey.hasZ, hasM: survey.hasM, columns };
+  const columns = [...scan.properties].map(([name, found]) => settle(name, found, hints.get(name)));
+  for (const [name, found] of scan.members) columns.push({ ...settle(name, found), member: true });
+  return { kinds: scan.kinds, hasZ: scan.hasZ, hasM: scan.hasM, columns };
 }
 
 /** A value as a text column holds it. */
@@ -93,7 +93,7 @@ export function valueText(value: Exclude<Value, null>): string {
   return typeof value === "string" ? value : stringifyValue(value);
 }
 
-function settle(name: string, { seen, bytes, whole, decimals }: ColumnSurvey, hint?: Field): Column {
+function settle(name: string, { seen, bytes, whole, decimals }: ColumnScan, hint?: Field): Column {
   if (seen === 0) return hint ?? { name, type: "text", width: 1, decimals: 0 };
   if (seen === BOOLEAN) return { name, type: "boolean", width: 1, decimals: 0 };
   if (seen === DATE && hint?.type !== "text") return { name, type: "date", width: 8, decimals: 0 };
@@ -111,7 +111,7 @@ function settle(name: string, { seen, bytes, whole, decimals }: ColumnSurvey, hi
   return { name, type: "text", width, decimals: 0, coerced: (seen & ~(TEXT | DATE)) !== 0 };
 }
 
-function surveyValues(columns: Map<string, ColumnSurvey>, values: Members | null | undefined): void {
+function scanValues(columns: Map<string, ColumnScan>, values: Members | null | undefined): void {
   for (const [name, value] of values ?? []) {
     const column = columnOf(columns, name);
     if (value === null) continue;
@@ -128,7 +128,7 @@ function surveyValues(columns: Map<string, ColumnSurvey>, values: Members | null
   }
 }
 
-function columnOf(columns: Map<string, ColumnSurvey>, name: string): ColumnSurvey {
+function columnOf(columns: Map<string, ColumnScan>, name: string): ColumnScan {
   let column = columns.get(name);
   if (!column) {
     column = { seen: 0, bytes: 0, whole: 0, decimals: 0 };

@@ -6,7 +6,7 @@ import type { Warn } from "../../core/warnings.js";
 import { writeRow } from "../../io/csv/cells.js";
 import { writeNumber } from "../../io/csv/numbers.js";
 import { destinationOf, encodeOptions, openSink } from "../../io/destination.js";
-import { emptySchemaSurvey, finishSchema, surveySchema } from "../../io/fields/schema.js";
+import { emptySchemaScan, finishSchema, scanSchema } from "../../io/fields/schema.js";
 import type { Output } from "../../io/files/output.js";
 import { extentOf } from "../../io/footprint.js";
 import { loadFormat } from "../../io/formats.js";
@@ -53,12 +53,12 @@ export async function writePoints(
   };
   batch.attributes = { ...NO_ATTRIBUTES, properties };
 
-  const survey = emptySchemaSurvey();
-  surveySchema(survey, batch);
+  const scan = emptySchemaScan();
+  scanSchema(scan, batch);
   const format = await loadFormat(destination.format);
   const encoding = await format.encoding(
     layer,
-    async () => finishSchema(survey),
+    async () => finishSchema(scan),
     encodeOptions(layer, destination, {}, warn),
   );
   const encoded = format.encoder(encoding, layer)(batch);

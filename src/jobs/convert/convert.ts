@@ -4,7 +4,7 @@ import type { Layer } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
 import { Warnings } from "../../core/warnings.js";
 import { planStages, type StagePlan, skipsErrors, wantsAreas } from "../../engine/plan.js";
-import { inputOf, type Survey, surveyLayer } from "../../engine/scan.js";
+import { inputOf, type Scan, scanLayer } from "../../engine/scan.js";
 import { addTally, emptyTally, roundedTotals, type Tally } from "../../engine/tally.js";
 import { type ChunkResult, createProcessor, type Writing } from "../../engine/task.js";
 import { Pool } from "../../engine/threads/pool.js";
@@ -87,7 +87,7 @@ interface Resources {
 }
 
 export class Conversion {
-  private surveyed: Survey | undefined;
+  private scanned: Scan | undefined;
 
   constructor(
     private readonly input: string,
@@ -100,7 +100,7 @@ export class Conversion {
   async plan(): Promise<Plan> {
     const { destination, options, reader } = this;
     const warn = this.resources.warnings.add;
-    const footprint = async (): Promise<Survey["footprint"]> => (await this.survey()).footprint;
+    const footprint = async (): Promise<Scan["footprint"]> => (await this.scan()).footprint;
     const staged = await planStages(this.input, reader.layer, options, footprint, warn);
     const { layer, close } = await chainStages(coordinateGuard(reader.layer), staged.stages, warn);
     await close();
@@ -108,7 +108,7 @@ export class Conversion {
     if (!destination) return { ...staged, layer, rejects };
 
     const { format } = destination;
-    const schema = async (): Promise<Schema> => reader.source.schema ?? (await this.survey()).schema;
+    const schema = async (): Promise<Schema> => reader.source.schema ?? (await this.scan()).schema;
     const encoding = await (await loadFormat(format)).encoding(
       layer,
       schema,
@@ -120,7 +120,7 @@ export class Conversion {
   /** Converts the chunks, and writes nothing. */
   async pass({ stages, output, rejects }: Plan, digest: boolean, take: Take): Promise<void> {
     const { options, reader, resources } = this;
-    const task = { input: inputOf(reader), stages, output, rejects, skip: skipsErrors(options), survey: { digest } };
+    const task = { input: inputOf(reader), stages, output, rejects, skip: skipsErrors(options), scan: { digest } };
     const local = await createProcessor(task, resources.warnings.add);
     try {
       await resources.pool.run(reader.source, true, task, local, take);
@@ -172,10 +172,10 @@ export class Conversion {
   }
 
   /** One pass serves both the footprint and the schema, if the output will want that too. */
-  private async survey(): Promise<Survey> {
+  private async scan(): Promise<Scan> {
     const { options, reader } = this;
     let features = 0;
-    this.surveyed ??= await surveyLayer(reader, this.resources.pool, {
+    this.scanned ??= await scanLayer(reader, this.resources.pool, {
       schema: this.destination !== undefined && isTable(this.destination) && !reader.source.schema,
       skip: skipsErrors(options),
       onChunk({ tally }): void {
@@ -183,7 +183,7 @@ export class Conversion {
         options.onProgress?.({ pass: "survey", features, share: reader.source.progress() });
       },
     });
-    return this.surveyed;
+    return this.scanned;
   }
 
   private async planRejects(): Promise<Writing | undefined> {
@@ -192,7 +192,7 @@ export class Conversion {
     const destination = rejectsDestination(rejects);
     const { layer } = this.reader;
     const format = await loadFormat(destination.format);
-    const schema = async (): Promise<Schema> => (await this.survey()).schema;
+    const schema = async (): Promise<Schema> => (await this.scan()).schema;
     const encoding = await format.encoding(layer, schema, encodeOptions(layer, destination, {}, quiet));
     return { format: destination.format, encoding };
   }

@@ -37,7 +37,7 @@ export interface ConvertOptions extends InputOptions, WriteOptions, FrameOptions
 }
 
 export interface Progress {
-  /** A layer is surveyed first only where something must be known of all its features. */
+  /** A layer is scanned first only where something must be known of all its features. */
   pass: "survey" | "convert";
   features: number;
   /** From 0 to 1, or NaN where the size of the input is not known. */

@@ -5,7 +5,7 @@ import type { Field } from "../../core/layer.js";
 import type { CrsSummary } from "../../core/summary.js";
 import { type Warning, Warnings } from "../../core/warnings.js";
 import { parseCrs } from "../../crs/read/parse.js";
-import { surveyLayer } from "../../engine/scan.js";
+import { scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
 import type { FormatName } from "../../io/format.js";
 import { type InputOptions, type LayerReader, openLayer } from "../../io/open-layer.js";
@@ -57,7 +57,7 @@ export async function layerInfo(input: string, options: InputOptions = {}): Prom
   const pool = new Pool(undefined, options.signal);
   try {
     const onChunk = (result: { warnings: Warning[] }): void => warnings.merge(result.warnings);
-    const { tally, footprint, schema } = await surveyLayer(reader, pool, {
+    const { tally, footprint, schema } = await scanLayer(reader, pool, {
       schema: true,
       skip: true,
       last: true,

@@ -8,7 +8,7 @@ import { loadCrs } from "../../io/crs/load.js";
 import { csvCrs } from "../../io/csv/sidecar.js";
 import { type CsvOptions, openTable, type Row, type Table } from "../../io/csv/table.js";
 import { writeWhole } from "../../io/files/output.js";
-import { FootprintSurvey, footprintOf } from "../../io/footprint.js";
+import { FootprintScan, footprintOf } from "../../io/footprint.js";
 import { type ReducedLine, reduceObservation, stakeOut } from "../../reductions/distance/chain.js";
 import { completeInstrument, type Instrument } from "../../reductions/distance/meteo.js";
 import type { FrameOptions } from "../../stages/reproject/plan.js";
@@ -159,7 +159,7 @@ class Run {
 
 /** Where the lines start. Rows that cannot be read are left for the main pass to report. */
 async function whereabouts(table: Table, lines: LineTable): Promise<Footprint> {
-  const survey = new FootprintSurvey();
+  const survey = new FootprintScan();
   for await (const rows of table.rows(false)) {
     const read = rows.map((row) => outcome(() => lines.endsOf(row)));
     survey.add(footprintOf(batchOf(read.filter((ends) => Array.isArray(ends)))));

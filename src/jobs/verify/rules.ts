@@ -1,6 +1,6 @@
 import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
-import { type Survey, surveyLayer } from "../../engine/scan.js";
+import { type Scan, scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
 import type { Schema } from "../../io/fields/schema.js";
 import { shapefileEncoding } from "../../io/shapefile/encoding.js";
@@ -34,12 +34,12 @@ export async function settleRules(
   }
   const { reader } = input;
   const toDbf = output.reader.formatName === "shapefile";
-  let surveying: Promise<Survey> | undefined;
-  const survey = (): Promise<Survey> => {
-    surveying ??= surveyLayer(reader, new Pool(1, options.signal), { schema: output.isTable, skip: true });
-    return surveying;
+  let scanning: Promise<Scan> | undefined;
+  const scan = (): Promise<Scan> => {
+    scanning ??= scanLayer(reader, new Pool(1, options.signal), { schema: output.isTable, skip: true });
+    return scanning;
   };
-  const footprint = async (): Promise<Survey["footprint"]> => (await survey()).footprint;
+  const footprint = async (): Promise<Scan["footprint"]> => (await scan()).footprint;
   const journey = await planJourney(reader.layer, output.reader.layer, options, footprint, summary?.operation);
   const target = new Ruler(journey.plan.target);
 
@@ -57,7 +57,7 @@ export async function settleRules(
   }
   const names = { properties: new Map(), members: new Map() };
   if (output.isTable)
-    (toDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await survey()).schema, output);
+    (toDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
   return {
     journey,
     ruler: new Ruler(journey.plan.source),

@@ -6,7 +6,7 @@ import type { Layer } from "../../core/layer.js";
 import { DEEPEST_JSON } from "../../core/limits.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { type Destination, encodeOptions, isTable, openSink, type WriteOptions } from "../../io/destination.js";
-import { emptySchemaSurvey, finishSchema, surveySchema } from "../../io/fields/schema.js";
+import { emptySchemaScan, finishSchema, scanSchema } from "../../io/fields/schema.js";
 import { recycle } from "../../io/files/buffers.js";
 import { Output, type OutputFile, openFile } from "../../io/files/output.js";
 import { removeTemporary, temporaryFolder } from "../../io/files/temporary.js";
@@ -41,7 +41,7 @@ export class FeatureWriter {
   private readonly batch = new Batch();
   private readonly attributes = new AttributeText(BATCH_FEATURES);
   private readonly features: Feature[] = [];
-  private readonly survey = emptySchemaSurvey();
+  private readonly scan = emptySchemaScan();
   private output: Output | undefined;
   private spool: Spool | undefined;
   private target: { encode: Encoder; sink: Sink; bytesEach?: number } | undefined;
@@ -85,7 +85,7 @@ export class FeatureWriter {
     batch.attributes = this.attributes.taken();
     coordinateGuard(layer).run(batch);
     if (this.spool) {
-      surveySchema(this.survey, batch);
+      scanSchema(this.scan, batch);
       this.account(batch);
       const [bytes] = this.spool.encode(batch).buffers;
       await this.spool.file.write(bytes);
@@ -146,12 +146,12 @@ export class FeatureWriter {
   }
 
   private async openTarget(carried: Layer): Promise<void> {
-    const { destination, options, survey } = this;
+    const { destination, options, scan } = this;
     const warn = this.plumbing.warnings.add;
     // What stages added is among the properties by now, and only its declared sizes are of use.
     const layer = { ...carried, added: undefined };
     const declared = [...(carried.fields ?? []), ...(carried.added ?? [])];
-    const found = finishSchema(survey, declared);
+    const found = finishSchema(scan, declared);
     const schema = this.batch.offset === 0 ? { ...found, columns: declared } : found;
     const format = await loadFormat(destination.format);
     const encoding = await format.encoding(layer, async () => schema, encodeOptions(layer, destination, options, warn));

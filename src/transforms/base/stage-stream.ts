@@ -5,7 +5,7 @@ import { type GroundgridError, userError } from "../../core/errors.js";
 import { type Field, type Footprint, type Layer, withAddedFields } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { warnOfReplacement } from "../../io/fields/replaced.js";
-import { FootprintSurvey, footprintOf } from "../../io/footprint.js";
+import { FootprintScan, footprintOf } from "../../io/footprint.js";
 import { setOwn } from "../../io/json/stringify.js";
 import { roundTo } from "../../io/text/decimal.js";
 import { chainStages, type StageSpec } from "../../stages/chain.js";
@@ -42,7 +42,7 @@ export class StageStream extends Transform {
   private stages: Required<Stage> | undefined;
   private busy: void | Promise<void> = undefined;
   private seen = 0;
-  private sample: { features: Feature[]; vertices: number; survey: FootprintSurvey } | undefined;
+  private sample: { features: Feature[]; vertices: number; scan: FootprintScan } | undefined;
   /** By the layer that came in, the one that goes out. */
   private readonly results = new WeakMap<Layer, Layer>();
 
@@ -85,14 +85,14 @@ export class StageStream extends Transform {
         return await this.process(feature, await this.build(layer, footprint));
       } catch (error) {
         if (error !== NEEDS_SAMPLE) throw error;
-        this.sample = { features: [], vertices: 0, survey: new FootprintSurvey() };
+        this.sample = { features: [], vertices: 0, scan: new FootprintScan() };
       }
     }
     const { sample, batch } = this;
     batch.reset(0);
     addGeometry(batch, feature, layer);
     coordinateGuard(layer).run(batch);
-    sample.survey.add(footprintOf(batch));
+    sample.scan.add(footprintOf(batch));
     sample.vertices += batch.vertexCount;
     if (sample.features.push(feature) < SAMPLE_FEATURES && sample.vertices < SAMPLE_VERTICES) return;
     const message = `The operation or zone was chosen from the first ${sample.features.length} features, since this stream cannot be read twice. Name it to be sure of the rest.`;
@@ -102,11 +102,11 @@ export class StageStream extends Transform {
 
   /** Settles the stages with what has come so far, which may be nothing. */
   private async finishEarly(): Promise<void> {
-    const { features = [], survey = new FootprintSurvey() } = this.sample ?? {};
+    const { features = [], scan = new FootprintScan() } = this.sample ?? {};
     this.sample = undefined;
     const layer = this.tracker.layer ?? (await this.plumbing.upstreamLayer()) ?? this.tracker.given;
     if (!layer) return;
-    const stages = await this.build(layer, async () => survey.footprint);
+    const stages = await this.build(layer, async () => scan.footprint);
     for (const feature of features) await this.process(feature, stages);
   }
 
