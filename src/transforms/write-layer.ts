@@ -2,9 +2,9 @@ import { Transform, Writable } from "node:stream";
 import { GroundgridError } from "../core/errors.js";
 import { type Destination, destinationOf, type WriteOptions } from "../io/destination.js";
 import type { OutputFile } from "../io/files/output.js";
-import { FeatureWriter } from "./base/feature-writer.js";
 import { Plumbing, settle } from "./base/plumbing.js";
 import type { StageOptions } from "./base/stage-stream.js";
+import { FeatureWriter } from "./base/writer.js";
 import type { Feature } from "./features/carried.js";
 
 export type WriteLayerOptions = WriteOptions & StageOptions;

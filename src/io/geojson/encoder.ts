@@ -4,6 +4,7 @@ import type { Field, Layer } from "../../core/layer.js";
 import { warnOfReplacement } from "../fields/replaced.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { Encoded, Encoder } from "../format.js";
+import { ENTRY, JsonAttributes } from "../json/attributes.js";
 import {
   CLOSE_BRACE,
   COLON,
@@ -17,7 +18,6 @@ import {
 } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
 import { NUMBER_BYTES, writeRounded } from "../text/decimal.js";
-import { ENTRY, JsonAttributes } from "./attributes.js";
 import { Literal } from "./literal.js";
 import { GeometryWriter } from "./write-geometry.js";
 

@@ -1,5 +1,6 @@
 import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
 import { tidyRings } from "../../geometry/rings.js";
+import type { JsonAttributes } from "../json/attributes.js";
 import { readNumber } from "../json/read-number.js";
 import {
   BACKSLASH,
@@ -14,7 +15,6 @@ import {
   skipString,
   skipValue,
 } from "../json/scan.js";
-import type { JsonAttributes } from "./attributes.js";
 
 const quoted = (word: string): Buffer => Buffer.from(`"${word}"`);
 const TYPE = quoted("type");

@@ -56,8 +56,7 @@ export async function settleRules(
     );
   }
   const names = { properties: new Map(), members: new Map() };
-  if (output.isTable)
-    (toDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
+  if (output.isTable) (toDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
   return {
     journey,
     ruler: new Ruler(journey.plan.source),

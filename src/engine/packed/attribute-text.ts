@@ -3,14 +3,14 @@ import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import { DEEPEST_JSON, DEFAULT_LIMITS } from "../../core/limits.js";
 import { ByteWriter } from "../../io/files/byte-writer.js";
-import { JsonAttributes } from "../../io/geojson/attributes.js";
 import { malformed } from "../../io/geojson/read-geometry.js";
+import { JsonAttributes } from "../../io/json/attributes.js";
 import { fromPlain, inOriginalOrder } from "../../io/json/from-plain.js";
 import { COLON } from "../../io/json/scan.js";
 import { stringifyValue } from "../../io/json/stringify.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../../io/text/decimal.js";
-import { type Feature, ORIGIN } from "./carried.js";
-import { foreignNames } from "./from-feature.js";
+import { type Feature, ORIGIN } from "../../transforms/features/carried.js";
+import { foreignNames } from "../../transforms/features/from-feature.js";
 
 /**
  * Takes down the attributes of Features as JSON text, in the form in which the GeoJSON reader leaves them, so that the

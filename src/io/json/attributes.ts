@@ -2,11 +2,11 @@ import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import type { Limits } from "../../core/limits.js";
 import { RowAttributes } from "../fields/row-attributes.js";
 import { viewOf } from "../files/buffers.js";
-import { parseValue } from "../json/general.js";
-import { readNumber } from "../json/read-number.js";
-import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "../json/scan.js";
-import { toPlain } from "../json/stringify.js";
 import { shortText } from "../text/values.js";
+import { parseValue } from "./general.js";
+import { readNumber } from "./read-number.js";
+import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "./scan.js";
+import { toPlain } from "./stringify.js";
 
 const LETTER_N = 0x6e;
 const LETTER_T = 0x74;
