@@ -12,6 +12,7 @@ const node = (script, ...args) => [process.execPath, here(script), ...args];
 const outputOf = (input) => `out/out.${input.split(".").pop()}`;
 
 const ours = (input, to, ...flags) => groundgrid("convert", input, outputOf(input), "--to", to, ...AREAS, ...flags);
+const streamed = (input) => node("streams.mjs", input, outputOf(input));
 function ogr2ogr(input, to) {
   const options = input.endsWith(".shp") ? ["-lco", "ENCODING=UTF-8"] : ["-lco", "COORDINATE_PRECISION=4"];
   return ["ogr2ogr", "-t_srs", to, ...options, outputOf(input), input];
@@ -93,13 +94,15 @@ const SECTIONS = {
     ]);
   },
   streams() {
-    for (const [name, input] of [
-      ["GeoJSON", parcels(PARCELS)],
-      ["a shapefile", parcels(PARCELS, "shp")],
+    for (const [name, extension] of [
+      ["GeoJSON to GeoJSON", "geojson"],
+      ["shapefile to shapefile", "shp"],
     ]) {
-      compare(`Streams of Features, from ${name} to GeoJSON`, [
-        ["plain Node", node("plain-node.mjs", input, "out/out.geojson")],
-        ["groundgrid's streams", node("streams.mjs", input, "out/out.geojson")],
+      const input = parcels(PARCELS, extension);
+      compare(`A pipeline with a stage of the user's own, ${name}`, [
+        ["ogr2ogr", ogr2ogr(input, UTM)],
+        ["groundgrid's streams", streamed(input)],
+        ...(extension === "geojson" ? [["plain Node", node("plain-node.mjs", input, outputOf(input))]] : []),
       ]);
     }
   },
@@ -108,10 +111,12 @@ const SECTIONS = {
       ["GeoJSON", "geojson"],
       ["shapefile", "shp"],
     ]) {
-      const rows = [PARCELS, 10 * PARCELS].map((count) => [
-        `groundgrid, ${count.toLocaleString("en")} parcels`,
-        ours(parcels(count, extension), UTM),
-      ]);
+      const rows = Object.entries({ convert: (input) => ours(input, UTM), streams: streamed }).flatMap(([way, job]) =>
+        [PARCELS, 10 * PARCELS].map((count) => [
+          `${way}, ${count.toLocaleString("en")} parcels`,
+          job(parcels(count, extension)),
+        ]),
+      );
       compare(`Ten times the layer, ${name}`, rows, { runs: 3 });
     }
   },

@@ -1,7 +1,7 @@
-// Compiles src into a clean dist. The command and its threads are then bundled into dist/cli, because loading some
-// hundred modules one by one takes longer than a small run does. Dependencies stay outside the bundle.
+// Bundles the library, the command and their threads into dist/cli, because loading some hundred modules one by one takes
+// longer than a small run does. Dependencies stay outside the bundle. The rest of dist is the types.
 import { spawnSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { build } from "rolldown";
 
@@ -10,9 +10,18 @@ const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(status ?? 1);
 
 rmSync("dist/cli", { recursive: true });
+writeFileSync("dist/index.js", 'export * from "./cli/index.js";\n');
 await build({
-  input: ["src/cli/main.ts", "src/engine/threads/serve.ts", "src/jobs/batch/crew-main.ts"],
+  input: [
+    "src/index.ts",
+    "src/cli/main.ts",
+    "scripts/internals.mjs",
+    "src/jobs/convert/thread-main.ts",
+    "src/jobs/batch/crew-main.ts",
+  ],
   platform: "node",
+  // The groups below decide what is loaded together.
+  checks: { ineffectiveDynamicImport: false },
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: {
     dir: "dist/cli",
@@ -20,9 +29,9 @@ await build({
     // Each group takes with it all that it imports and no earlier group has. The rest is split by where it is used.
     codeSplitting: {
       groups: [
-        /src.(transforms.(reproject-point|height-options)|reductions.area-units|io.(formats|output|text.decode))\.ts/,
-        /src.cli.(convert|info|verify|point|design|reduce|adjust|batch|worker)\.ts/,
-        /src.(jobs.convert|io.shapefile.format|transforms.(areas|lengths))\.ts/,
+        /src.(stages.(reproject.point|heights.options)|reductions.area.units|io.(formats|files.output|text.decode))\.ts/,
+        /src.cli.commands.(convert|info|verify|point|design|reduce|adjust|batch|worker)\.ts/,
+        /src.(jobs.convert.convert|io.shapefile.format|stages.measure.(areas|lengths))\.ts/,
       ].map((test, i) => ({ name: ["points", "commands", "layers"][i], test, priority: 3 - i })),
     },
   },

@@ -1,6 +1,6 @@
 // Makes data/crs-catalogue.tsv from the EPSG and ESRI tables in PROJ's database. Needs the sqlite3 command.
 // Usage: node scripts/make-crs-catalogue.mjs [proj.db]
-// src/crs/catalogue.ts describes the columns.
+// src/crs/catalogue/records.ts describes the columns.
 import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 
@@ -27,7 +27,7 @@ const query = (sql) =>
   JSON.parse(execFileSync("sqlite3", ["-readonly", "-json", DATABASE, sql], { encoding: "utf8", maxBuffer: 2 ** 28 }));
 const keyOf = (row, prefix = "") => `${row[`${prefix}auth_name`]}:${row[`${prefix}code`]}`;
 const tidy = (value) => Number(value.toPrecision(15));
-// The same folding as nameKey in src/crs/names.ts.
+// The same folding as nameKey in src/crs/catalogue/names.ts.
 const fold = (name) =>
   name
     .toLowerCase()

@@ -5,14 +5,8 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { userError } from "../dist/core/errors.js";
-import { sameCrs } from "../dist/crs/compare.js";
-import { coordinateSystem } from "../dist/crs/coordinate-system.js";
-import { parseCrs } from "../dist/crs/parse.js";
-import { isStandard } from "../dist/crs/text.js";
-import { toEsriWkt } from "../dist/crs/write-esri.js";
-import { toProjString } from "../dist/crs/write-proj.js";
-import { toWkt2 } from "../dist/crs/write-wkt2.js";
+import { coordinateSystem, isStandard } from "../dist/cli/internals.js";
+import { GroundgridError, parseCrs, sameCrs, toEsriWkt, toProjString, toWkt2 } from "../dist/index.js";
 
 const TOLERANCE = 0.001;
 const METRES_PER_DEGREE = 111_320;
@@ -56,7 +50,8 @@ function attempt(work) {
   try {
     return work();
   } catch (caught) {
-    return { refusal: userError(caught).reason };
+    if (!(caught instanceof GroundgridError)) throw caught;
+    return { refusal: caught.reason };
   }
 }
 

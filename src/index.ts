@@ -112,28 +112,15 @@ export {
   transformPoint,
 } from "./stages/reproject/point.js";
 export type { StreamOptions } from "./transforms/base/plumbing.js";
-export type { StageOptions } from "./transforms/base/stage-stream.js";
+export type { ReadOptions } from "./transforms/base/reader.js";
+export type { StageOptions } from "./transforms/base/step.js";
+export type { WriteLayerOptions } from "./transforms/base/writer.js";
 export { type Feature, LAYER, layerOf } from "./transforms/features/carried.js";
-export {
-  type ParseOptions,
-  parseGeoJSON,
-  type ReadOptions,
-  readLayer,
-  readShapefile,
-} from "./transforms/read-layer.js";
-export {
-  type RecomputeAreasOptions,
-  type ReduceDistancesOptions,
-  type ReprojectOptions,
-  recomputeAreas,
-  reduceDistances,
-  reproject,
-  validate,
-} from "./transforms/reproject.js";
-export {
-  type StringifyOptions,
-  stringifyGeoJSON,
-  type WriteLayerOptions,
-  writeLayer,
-  writeShapefile,
-} from "./transforms/write-layer.js";
+export { type ParseOptions, parseGeoJSON } from "./transforms/parse-geojson.js";
+export { readLayer, readShapefile } from "./transforms/read-layer.js";
+export { type RecomputeAreasOptions, recomputeAreas } from "./transforms/recompute-areas.js";
+export { type ReduceDistancesOptions, reduceDistances } from "./transforms/reduce-distances.js";
+export { type ReprojectOptions, reproject } from "./transforms/reproject.js";
+export { type StringifyOptions, stringifyGeoJSON } from "./transforms/stringify-geojson.js";
+export { validate } from "./transforms/validate.js";
+export { writeLayer, writeShapefile } from "./transforms/write-layer.js";

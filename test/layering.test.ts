@@ -1,22 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { expect, test } from "vitest";
+import { FORMATS } from "../src/io/formats.js";
 import { ROOT } from "./support/run.js";
 
-/** From the top down. The linter forbids cycles. */
-const LAYERS = [
-  "cli",
-  "jobs",
-  "report",
-  "transforms",
-  "io",
-  "design",
-  "reductions",
-  "crs",
-  "projections",
-  "geodesy",
-  "core",
-];
+/** From the top down. */
+const LAYERS =
+  "cli jobs report transforms engine stages design io reductions crs projections geodesy geometry core".split(" ");
 const rank = (path) => LAYERS.indexOf(path.split(sep)[0]);
 
 const imports = readdirSync(join(ROOT, "src"), { recursive: true })
@@ -36,12 +26,39 @@ test("an import points down the layers, never up", () => {
   ).toEqual([]);
 });
 
+test("no imports go round in a circle, not even those of types", () => {
+  const targets = new Map();
+  for (const { file, target } of imports.filter(({ target }) => target.startsWith(".")))
+    targets.set(file, [...(targets.get(file) ?? []), join(dirname(file), target).replace(/\.js$/, ".ts")]);
+  const cleared = new Set();
+  const cycles = [];
+  function visit(file, path) {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].join(" > "));
+    else if (!cleared.has(file)) {
+      for (const next of targets.get(file) ?? []) visit(next, [...path, file]);
+      cleared.add(file);
+    }
+  }
+  for (const file of targets.keys()) visit(file, []);
+  expect(cycles).toEqual([]);
+});
+
+test("only a format's own folder and the table of formats know its name", () => {
+  const names = Object.keys(FORMATS).join("|");
+  const testing = new RegExp(`([!=]==|case) "(${names})"|"(${names})" [!=]==`);
+  const isOwn = (file) => new RegExp(`^io.(${names}|formats)\\b`).test(file);
+  const files = [...new Set(imports.map(({ file }) => file))];
+  expect(files.filter((file) => !isOwn(file) && testing.test(readFileSync(join(ROOT, "src", file), "utf8")))).toEqual(
+    [],
+  );
+});
+
 test("below io, only the loaders of the catalogue touch files or streams", () => {
   const touching = imports.filter(
     ({ file, target }) => rank(file) > LAYERS.indexOf("io") && /^node:(fs|stream|child_process|net)/.test(target),
   );
   expect(touching.map(({ file }) => file)).toEqual([
-    join("crs", "catalogue.ts"),
+    join("crs", "catalogue", "records.ts"),
     join("crs", "operations", "table.ts"),
   ]);
 });

@@ -1,6 +1,6 @@
 import { type Attributes, type Members, NO_ATTRIBUTES } from "./attributes.js";
 import type { GroundgridError } from "./errors.js";
-import { Warnings } from "./warnings.js";
+import { type Warning, Warnings } from "./warnings.js";
 
 /** A feature's kind of geometry. */
 export const Kind = {
@@ -39,6 +39,8 @@ export interface Outline {
 export class Batch {
   /** How many of the layer's features came before this batch. */
   offset = 0;
+  /** Each feature's position in its file, where that does not follow from `offset`. */
+  numbers: number[] | null = null;
   count = 0;
   pathCount = 0;
   vertexCount = 0;
@@ -64,6 +66,8 @@ export class Batch {
   /** The features that a reader or a stage has refused. Later stages pass them by. */
   readonly rejected = new Map<number, GroundgridError>();
   readonly warnings = new Warnings();
+  /** In a pipeline, the warnings of each stream that the batch has left. */
+  handed: Warning[][] = [];
 
   private readonly spare = new Map<string, Float64Array>();
 
@@ -71,7 +75,8 @@ export class Batch {
   reset(offset: number): void {
     this.offset = offset;
     this.count = this.pathCount = this.vertexCount = 0;
-    this.z = this.m = this.geodetic = null;
+    this.z = this.m = this.geodetic = this.numbers = null;
+    this.handed = [];
     this.attributes = NO_ATTRIBUTES;
     if (this.outlines.size > 0) this.outlines.clear();
     if (this.rejected.size > 0) this.rejected.clear();
@@ -101,7 +106,7 @@ export class Batch {
 
   /** Refuses a feature. The first reason stands. */
   reject(feature: number, error: GroundgridError): void {
-    if (!this.rejected.has(feature)) this.rejected.set(feature, error.at({ feature: this.offset + feature + 1 }));
+    if (!this.rejected.has(feature)) this.rejected.set(feature, error.at({ feature: this.numberOf(feature) }));
   }
 
   isRejected(feature: number): boolean {
@@ -109,7 +114,27 @@ export class Batch {
   }
 
   warn(feature: number, code: string, message: string): void {
-    this.warnings.add(code, message, this.offset + feature + 1);
+    this.warnings.add(code, message, this.numberOf(feature));
+  }
+
+  /** A feature's position in its layer, counted from 1. */
+  numberOf(feature: number): number {
+    return this.numbers ? this.numbers[feature] : this.offset + feature + 1;
+  }
+
+  /** Numbers the features on from `offset`, leaving out those that are rejected. */
+  renumber(offset: number): void {
+    let number = offset;
+    this.offset = offset;
+    this.numbers =
+      this.rejected.size === 0
+        ? null
+        : Array.from({ length: this.count }, (_, feature) => (this.rejected.has(feature) ? number : ++number));
+  }
+
+  /** The refused features, in order. */
+  refusals(): [feature: number, error: GroundgridError][] {
+    return [...this.rejected].sort(([a], [b]) => a - b);
   }
 
   /** The index of a feature's first vertex. Its vertices end where the next feature's start. */
@@ -174,6 +199,13 @@ export class Batch {
   abandonFeature(): void {
     this.pathCount = this.firstPath[this.count];
     this.vertexCount = this.firstVertex[this.pathCount];
+  }
+
+  /** Forgets this feature and all that follow it. */
+  truncate(count: number): void {
+    this.count = count;
+    this.abandonFeature();
+    for (const feature of this.rejected.keys()) if (feature >= count) this.rejected.delete(feature);
   }
 
   /** Ends a feature that could not be read. It keeps its place, with no geometry. */

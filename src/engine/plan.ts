@@ -1,16 +1,47 @@
 import type { Crs } from "../core/crs.js";
-import { GroundgridError } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
+import { pick } from "../core/pick.js";
 import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
-import { loadCrs } from "../io/crs/load.js";
-import { type ConvertOptions, pick } from "../jobs/convert/options.js";
 import type { StageSpec } from "../stages/chain.js";
-import { checkHeightOptions } from "../stages/heights/options.js";
+import type { HeightOptions } from "../stages/heights/options.js";
+import type { AreaOptions } from "../stages/measure/areas.js";
+import type { MeasuredField } from "../stages/measure/measured.js";
+import type { FrameOptions } from "../stages/reproject/plan.js";
 
-const FRAME_OPTIONS = ["epoch", "toEpoch", "plate", "shiftGrid", "operation", "maxError", "assumeSameFrame"] as const;
-const HEIGHT_OPTIONS = ["height", "heightType", "heightUnit", "geoid"] as const;
-const AREA_OPTIONS = ["areaUnit", "sigma", "registered", "registeredUnit", "registeredSurface", "tolerance"] as const;
+export const FRAME_OPTIONS = [
+  "epoch",
+  "toEpoch",
+  "plate",
+  "shiftGrid",
+  "operation",
+  "maxError",
+  "assumeSameFrame",
+] as const;
+export const HEIGHT_OPTIONS = ["height", "heightType", "heightUnit", "geoid", "limits"] as const;
+export const AREA_OPTIONS = [
+  "areaUnit",
+  "sigma",
+  "registered",
+  "registeredUnit",
+  "registeredSurface",
+  "tolerance",
+] as const;
+
+/** What is to be done to a layer. `convert()` asks for all of it at once, and each stream for its own part. */
+export interface StageRequest extends FrameOptions, HeightOptions, AreaOptions {
+  to?: Crs | "utm";
+  /** Add the `area_*` fields. An option of the audit implies it. */
+  areas?: boolean;
+  /** Add the `len_*` fields. */
+  lengths?: boolean;
+  /** Reduce the measured distance that each line carries in this field. */
+  measured?: string | MeasuredField;
+  /** Refuse malformed and self-intersecting geometry. */
+  check?: boolean;
+  /** Add vertices along geodesics, so that no edge is longer than this many metres. */
+  densify?: number;
+}
 
 /** The stages of a conversion, settled once for a whole layer. Plain data. */
 export interface StagePlan {
@@ -18,89 +49,33 @@ export interface StagePlan {
   operation: Summary["operation"];
 }
 
-export function wantsAreas(options: ConvertOptions): boolean {
+export function wantsAreas(options: Omit<StageRequest, "to">): boolean {
   return options.areas ?? AREA_OPTIONS.some((name) => options[name] !== undefined);
 }
 
-export function skipsErrors({ onError, rejects }: ConvertOptions): boolean {
-  if (onError !== undefined && onError !== "stop" && onError !== "skip") {
-    throw new GroundgridError("BAD_OPTION", `--on-error takes stop or skip, not "${onError}".`);
-  }
-  if (onError === "stop" && rejects !== undefined) {
-    throw new GroundgridError(
-      "BAD_OPTION",
-      "--rejects takes the features that --on-error skip passes over, so it cannot go with stop.",
-    );
-  }
-  return onError === "skip" || rejects !== undefined;
-}
-
+/** `footprint` may cost a pass over the layer, and is called only where the plan depends on where that lies. */
 export async function planStages(
-  input: string,
   layer: Layer,
-  options: ConvertOptions,
+  request: StageRequest,
   footprint: () => Promise<Footprint>,
   warn: Warn,
 ): Promise<StagePlan> {
-  const { to, limits, measured } = options;
-  const plan: StagePlan = { stages: [], operation: { name: "None", accuracy: 0 } };
-  const heights = { ...pick(options, HEIGHT_OPTIONS), limits };
-  checkHeightOptions(heights);
-  if (options.check) plan.stages.push({ name: "check" });
-  if (options.densify !== undefined) plan.stages.push({ name: "densify", metres: options.densify, limits });
+  const { to, limits, measured } = request;
+  const plan: StagePlan = { stages: [{ name: "guard" }], operation: { name: "None", accuracy: 0 } };
+  const heights = pick(request, HEIGHT_OPTIONS);
+  if (request.check) plan.stages.push({ name: "check" });
+  if (request.densify !== undefined) plan.stages.push({ name: "densify", metres: request.densify, limits });
 
-  const frames = pick(options, FRAME_OPTIONS);
+  const frames = pick(request, FRAME_OPTIONS);
   if (to !== undefined || Object.keys(frames).length > 0) {
-    const target = (await targetOf(input, options, warn)) ?? layer.crs;
     const { planReprojection } = await import("../stages/reproject/plan.js");
-    const reprojection = await planReprojection({ ...frames, ...heights, to: target }, layer, footprint, warn);
+    const reprojection = await planReprojection({ ...frames, ...heights, to: to ?? layer.crs }, layer, footprint, warn);
     plan.stages.push({ name: "reproject", plan: reprojection });
     plan.operation = reprojection.operation;
   }
 
-  const before = plan.stages.length;
-  if (options.lengths) plan.stages.push({ name: "lengths", options: heights });
+  if (request.lengths) plan.stages.push({ name: "lengths", options: heights });
   if (measured !== undefined) plan.stages.push({ name: "measured", options: { ...heights, measured } });
-  if (wantsAreas(options)) plan.stages.push({ name: "areas", options: { ...heights, ...pick(options, AREA_OPTIONS) } });
-  // A design needs heights, and a change of frame needs to know what Z is.
-  const hasOtherUse = to === "auto" || (options.height === "z" && to !== undefined);
-  if (options.height !== undefined && plan.stages.length === before && !hasOtherUse) {
-    warn("HEIGHT_UNUSED", "--height has no effect without --areas, --lengths or --measured.");
-  }
+  if (wantsAreas(request)) plan.stages.push({ name: "areas", options: { ...heights, ...pick(request, AREA_OPTIONS) } });
   return plan;
-}
-
-async function targetOf(input: string, options: ConvertOptions, warn: Warn): Promise<Crs | "utm" | undefined> {
-  const { to } = options;
-  if (to === undefined) return undefined;
-  const word = typeof to === "string" ? to.trim().toLowerCase() : undefined;
-  if (word === "auto") return designedGrid(input, options, warn);
-  return word === "utm" ? word : loadCrs(to);
-}
-
-async function designedGrid(input: string, options: ConvertOptions, warn: Warn): Promise<Crs> {
-  if (input === "-")
-    throw new GroundgridError("BAD_OPTION", "--to auto reads its input twice, so it needs a file and not a pipe.");
-  const { designWithCrs } = await import("../jobs/design/design.js");
-  const reading = [
-    "from",
-    "encoding",
-    "layer",
-    "inputFormat",
-    "decimal",
-    "angles",
-    "columns",
-    "xy",
-    "limits",
-    "signal",
-  ] as const;
-  const onError = skipsErrors(options) ? "skip" : "stop";
-  const { design, crs } = await designWithCrs(input, {
-    ...pick(options, [...HEIGHT_OPTIONS, ...reading]),
-    onError,
-    round: true,
-  });
-  warn("GRID_DESIGNED", `--to auto designed ${design.best.crs}. ${design.reason}`);
-  for (const { code, message, features } of design.warnings) if (features.length === 0) warn(code, message);
-  return crs;
 }

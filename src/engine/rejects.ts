@@ -1,7 +1,15 @@
 import { type Members, NumberText } from "../core/attributes.js";
 import { type Batch, Kind } from "../core/batch.js";
-import type { GroundgridError } from "../core/errors.js";
+import { badOption, type GroundgridError } from "../core/errors.js";
+import { type Destination, destinationOf } from "../io/destination.js";
 import { RowAttributes } from "../io/fields/row-attributes.js";
+import { FORMATS } from "../io/formats.js";
+
+export function rejectsDestination(path: string): Destination {
+  const destination = destinationOf(path, {});
+  if (FORMATS[destination.format].holdsAnyFeature) return destination;
+  throw badOption(`--rejects takes a .geojson or .ndjson file, since those can hold any feature, and not ${path}.`);
+}
 
 /**
  * Turns a freshly decoded batch inside out, so that an encoder writes the refused features alone: each as it came, with

@@ -3,7 +3,7 @@ import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "..
 import { FootprintScan } from "../io/footprint.js";
 import type { LayerReader } from "../io/open-layer.js";
 import { addTally, emptyTally, type Tally } from "./tally.js";
-import { type ChunkResult, createProcessor, type Task } from "./task.js";
+import type { ChunkResult, Task } from "./task.js";
 import type { Pool } from "./threads/pool.js";
 
 export interface Scan {
@@ -29,15 +29,21 @@ export function inputOf({ formatName, source, layer }: LayerReader): Task["input
 /** A pass that only looks: for what must be known of a whole layer before its first feature is converted. */
 export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOptions): Promise<Scan> {
   const { schema, skip, last = false, onChunk } = options;
-  const task: Task = { input: inputOf(reader), stages: [], skip, scan: { footprint: true, schema } };
+  const task: Task = {
+    input: inputOf(reader),
+    stages: [{ name: "guard" }],
+    onRefusal: skip ? "skip" : "stop",
+    scan: { footprint: true, schema },
+  };
   const tally = emptyTally();
   const places = new FootprintScan();
   const columns = emptySchemaScan();
-  await pool.run(reader.source, last, task, await createProcessor(task, () => {}), (result) => {
+  const take = (result: ChunkResult): void => {
     addTally(tally, result.tally);
     if (result.footprint) places.add(result.footprint);
     if (result.schema) mergeSchemaScans(columns, result.schema);
     onChunk?.(result);
-  });
+  };
+  await pool.run(reader.source.chunks(last), task, take, { progress: () => reader.source.progress() });
   return { tally, footprint: places.footprint, schema: finishSchema(columns, reader.layer.fields) };
 }

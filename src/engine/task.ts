@@ -1,77 +1,102 @@
 import { Batch } from "../core/batch.js";
 import type { Extent } from "../core/crs.js";
-import type { ErrorData, GroundgridError } from "../core/errors.js";
+import type { ErrorData } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import type { Warn, Warning } from "../core/warnings.js";
 import { isStandard } from "../crs/write/text.js";
 import { emptySchemaScan, type SchemaScan, scanSchema } from "../io/fields/schema.js";
 import { recycle } from "../io/files/buffers.js";
 import { extentOf, footprintOf } from "../io/footprint.js";
-import type { Chunk, Encoded, Encoder, FormatName } from "../io/format.js";
-import { loadFormat } from "../io/formats.js";
-import type { Digest } from "../report/digest/digest.js";
+import type { Chunk, Encoded, Encoder, Format } from "../io/format.js";
+import { FORMATS, type FormatName } from "../io/formats.js";
 import { chainStages, type StageSpec } from "../stages/chain.js";
-import { coordinateGuard } from "../stages/coordinate-guard.js";
 import { asRejects } from "./rejects.js";
 import { type Tally, tallyOf } from "./tally.js";
 
+/** A format, or the engine's own form of a batch. */
+export type Codec = FormatName | "packed";
+
 /** What is done to each chunk in one pass over a layer. Plain data, from which every thread builds the same processor. */
 export interface Task {
-  input: { format: FormatName; decoding: unknown; layer: Layer };
+  input: { format: Codec; decoding: unknown; layer: Layer };
   stages: StageSpec[];
   output?: Writing;
-  /** Go on past a bad feature. */
-  skip: boolean;
+  /**
+   * What follows where a feature is refused. "stop" ends the run. "skip" leaves it out with a warning, and writes it to
+   * `rejects`. "return" leaves the choice to the caller: where a stage or the encoder has refused one, the result
+   * has `refused`, and in `rejects` the whole chunk as it was read.
+   */
+  onRefusal: "stop" | "skip" | "return";
   rejects?: Writing;
   /** What to learn of the features as the stages leave them. */
-  scan?: { footprint?: boolean; schema?: boolean; digest?: boolean };
+  scan?: { footprint?: boolean; schema?: boolean };
+  watch?: { name: string; options?: unknown }[];
 }
 
 export interface Writing {
-  format: FormatName;
+  format: Codec;
   encoding: unknown;
 }
+
+/** Gives plain data about a batch. */
+export type Watcher = (batch: Batch) => unknown;
+/** The watchers that a task may name. They belong to the jobs, which the engine does not know. */
+export type Watchers = Record<string, (layer: Layer, options: unknown) => Promise<Watcher>>;
 
 export interface ChunkResult {
   /** The first bad feature, where that ends the run. */
   failure?: ErrorData;
+  refused?: [feature: number, error: ErrorData][];
   tally: Tally;
   warnings: Warning[];
+  /** The warnings up to each handover. */
+  handed?: Warning[][];
   encoded?: Encoded;
   rejects?: Encoded;
   /** Of what was written, where a stand-in CRS will be fitted to it. */
   extent: Extent | null;
   footprint?: Footprint;
   schema?: SchemaScan;
-  digest?: Digest;
+  /** By the name of the watcher. */
+  watched?: Record<string, unknown>;
 }
 
 export interface Processor {
-  /** The layer as the stages leave it. */
-  layer: Layer;
   /** The least that a feature takes in the output. */
   bytesEach?: number;
-  /** Takes over the chunk's memory. One call at a time. */
+  /** Runs the stages and the encoder, and leaves refusals and warnings on the batch. One call at a time. */
+  convert(batch: Batch): Promise<ChunkResult>;
+  /** Decodes and converts. Takes over the chunk's memory. */
   process(chunk: Chunk): Promise<ChunkResult>;
   close(): Promise<void>;
 }
 
-export async function createProcessor(task: Task, warn: Warn): Promise<Processor> {
-  const { input, output, rejects, scan = {} } = task;
-  const decode = (await loadFormat(input.format)).decoder(input.decoding, input.layer);
-  const stages = await chainStages(coordinateGuard(input.layer), task.stages, warn);
+export interface ProcessorOptions {
+  warn?: Warn;
+  watchers?: Watchers;
+}
+
+function loadCodec(name: Codec): Promise<Pick<Format, "decoder" | "encoder" | "bytesEach">> {
+  return name === "packed" ? import("./packed/codec.js") : FORMATS[name].load();
+}
+
+export async function createProcessor(task: Task, options: ProcessorOptions = {}): Promise<Processor> {
+  const { input, output, rejects, onRefusal, scan = {} } = task;
+  const { warn = (): void => {}, watchers = {} } = options;
+  const decode = (await loadCodec(input.format)).decoder(input.decoding, input.layer);
+  const stages = await chainStages(input.layer, task.stages, warn);
   const { layer } = stages;
   const encoderOf = async ({ format, encoding }: Writing, of: Layer): Promise<Encoder> =>
-    (await loadFormat(format)).encoder(encoding, of);
+    (await loadCodec(format)).encoder(encoding, of);
   const encode = output && (await encoderOf(output, layer));
   const encodeRejects = rejects && (await encoderOf(rejects, input.layer));
-  const needsExtent = output !== undefined && !isStandard(layer.crs);
-  const digests = scan.digest ? await import("../report/digest/digest.js") : undefined;
-  const batch = new Batch();
+  const needsExtent = output !== undefined && output.format !== "packed" && !isStandard(layer.crs);
+  const watching = await Promise.all(
+    (task.watch ?? []).map(async ({ name, options }) => [name, await watchers[name](layer, options)] as const),
+  );
+  const own = new Batch();
 
-  async function process(chunk: Chunk): Promise<ChunkResult> {
-    batch.reset(chunk.offset);
-    decode(chunk, batch);
+  async function convert(batch: Batch): Promise<ChunkResult> {
     await stages.run(batch);
     const encoded = encode?.(batch);
     const result: ChunkResult = {
@@ -80,26 +105,40 @@ export async function createProcessor(task: Task, warn: Warn): Promise<Processor
       warnings: [],
       extent: needsExtent ? extentOf(batch) : null,
     };
-    result.digest = digests?.digestBatch(batch, layer);
+    if (batch.handed.length > 0) result.handed = batch.handed;
+    if (watching.length > 0) result.watched = Object.fromEntries(watching.map(([name, watch]) => [name, watch(batch)]));
     if (scan.footprint) result.footprint = footprintOf(batch);
     if (scan.schema) {
       result.schema = emptySchemaScan();
       scanSchema(result.schema, batch);
     }
+    return result;
+  }
 
-    const refused = new Map<number, GroundgridError>([...batch.rejected].sort(([a], [b]) => a - b));
-    if (!task.skip && refused.size > 0) result.failure = [...refused.values()][0].at({ file: layer.file }).toJSON();
-    for (const [feature, { code, reason }] of refused) batch.warn(feature, code, `Rejected: ${reason}`);
+  function read(chunk: Chunk): Batch {
+    own.reset(chunk.offset);
+    decode(chunk, own);
+    return own;
+  }
+
+  async function process(chunk: Chunk): Promise<ChunkResult> {
+    const batch = read(chunk);
+    const unread = new Set(onRefusal === "return" ? batch.rejected.keys() : []);
+    const result = await convert(batch);
+    const refused = batch.refusals().filter(([feature]) => !unread.has(feature));
+    if (refused.length > 0) {
+      if (onRefusal === "stop") result.failure = refused[0][1].at({ file: layer.file }).toJSON();
+      else if (onRefusal === "return") result.refused = refused.map(([feature, error]) => [feature, error.toJSON()]);
+      else for (const [feature, { code, reason }] of refused) batch.warn(feature, code, `Rejected: ${reason}`);
+    }
     result.warnings = batch.warnings.list();
-    if (encodeRejects && refused.size > 0) {
+    if (encodeRejects && refused.length > 0) {
       // The stages have moved the coordinates, so the originals are read again.
-      batch.reset(chunk.offset);
-      decode(chunk, batch);
-      result.rejects = encodeRejects(asRejects(batch, refused));
+      result.rejects = encodeRejects(result.refused ? read(chunk) : asRejects(read(chunk), new Map(refused)));
     }
     recycle(chunk.bytes);
     return result;
   }
-  const bytesEach = output && (await loadFormat(output.format)).bytesEach?.(output.encoding);
-  return { layer, bytesEach, process, close: stages.close };
+  const bytesEach = output && (await loadCodec(output.format)).bytesEach?.(output.encoding);
+  return { bytesEach, convert, process, close: stages.close };
 }

@@ -24,6 +24,27 @@ export function tidyRings(batch: Batch, first: number, degrees: boolean): number
 }
 
 /** Settles the commonest case, which is already in order, without the machinery for the others. */
+/** Turns shells anticlockwise and holes clockwise, as RFC 7946 has them. */
+export function rewindRings({ xy, z, m, roles, firstVertex, pathCount }: Batch, degrees: boolean): void {
+  for (let path = 0; path < pathCount; path++) {
+    if (roles[path] < Role.Shell) continue;
+    const start = firstVertex[path];
+    const end = firstVertex[path + 1];
+    const area = windingArea(xy, start, end, degrees);
+    if (!(roles[path] === Role.Shell ? area < 0 : area > 0)) continue;
+    for (let i = 2 * start, j = 2 * end - 2; i < j; i += 2, j -= 2) {
+      const x = xy[i];
+      const y = xy[i + 1];
+      xy[i] = xy[j];
+      xy[i + 1] = xy[j + 1];
+      xy[j] = x;
+      xy[j + 1] = y;
+    }
+    z?.subarray(start, end).reverse();
+    m?.subarray(start, end).reverse();
+  }
+}
+
 function isShellWithHole({ xy, roles, firstVertex }: Batch, shell: number, degrees: boolean): boolean {
   if (roles[shell] !== Role.Shell || roles[shell + 1] !== Role.Hole) return false;
   const [start, hole, end] = [firstVertex[shell], firstVertex[shell + 1], firstVertex[shell + 2]];

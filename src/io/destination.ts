@@ -4,8 +4,8 @@ import type { Layer } from "../core/layer.js";
 import type { Warn } from "../core/warnings.js";
 import { Output } from "./files/output.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
-import type { EncodeOptions, FormatName, Sink } from "./format.js";
-import { containerOf, loadFormat } from "./formats.js";
+import type { EncodeOptions, Sink } from "./format.js";
+import { containerOf, FORMATS, type FormatName, formatsThat } from "./formats.js";
 import { MAX_DECIMALS } from "./text/decimal.js";
 
 /** How to write a layer. */
@@ -34,12 +34,11 @@ export function destinationOf(path: string, { format }: WriteOptions): Destinati
   if (typeof path !== "string")
     throw new GroundgridError("BAD_OPTION", `The output is given as a path, not as ${String(path)}.`);
   const container = containerOf(path, format, "--format");
-  return { path, format: container === "zip" ? "shapefile" : container, zipped: container === "zip" };
-}
-
-/** Whether the format must know every feature's fields before it can write the first. */
-export function isTable({ format }: Destination): boolean {
-  return format === "shapefile" || format === "csv";
+  return {
+    path,
+    format: container === "zip" ? formatsThat(({ fillsZip }) => fillsZip)[0] : container,
+    zipped: container === "zip",
+  };
 }
 
 export function encodeOptions(layer: Layer, { path }: Destination, options: WriteOptions, warn: Warn): EncodeOptions {
@@ -70,24 +69,24 @@ export async function openSink(
   warn: Warn,
 ): Promise<Sink> {
   const { path, zipped } = destination;
-  const format = await loadFormat(destination.format);
+  const format = await FORMATS[destination.format].load();
   if (!zipped) return format.sink(path, output, encoding, layer, warn);
 
   const file = await output.create(path);
   const folder = temporaryFolder();
   const unpacked = new Output();
   output.onDiscard(() => unpacked.discard().finally(() => removeTemporary(folder)));
-  const name = path === "-" ? "layer" : basename(path).replace(/(\.shp)?\.zip$/i, "");
-  const sink = await format.sink(join(folder, `${name}.shp`), unpacked, encoding, layer, warn);
+  const [extension] = FORMATS[destination.format].extensions;
+  const name = path === "-" ? "layer" : basename(path).replace(new RegExp(`(\\.${extension})?\\.zip$`, "i"), "");
+  const sink = await format.sink(join(folder, `${name}.${extension}`), unpacked, encoding, layer, warn);
   return {
     write: (encoded) => sink.write(encoded),
-    async finish(extent): ReturnType<Sink["finish"]> {
-      const finished = await sink.finish(extent);
+    async finish(standIn): Promise<void> {
+      await sink.finish(standIn);
       const { paths } = unpacked;
       await unpacked.commit();
       const { writeZip } = await import("./files/zip.js");
       await writeZip(paths, file, output.signal);
-      return finished;
     },
   };
 }

@@ -1,14 +1,48 @@
 import type { Batch } from "../core/batch.js";
-import type { Crs, Extent } from "../core/crs.js";
+import type { Crs } from "../core/crs.js";
 import type { Layer } from "../core/layer.js";
 import type { Limits } from "../core/limits.js";
-import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
 import type { CsvOptions } from "./csv/table.js";
 import type { Schema } from "./fields/schema.js";
 import type { Output } from "./files/output.js";
 
-export type FormatName = "geojson" | "ndjson" | "shapefile" | "csv";
+/** What a format can do. All other code asks these, and never tests a name. They are known before its code is loaded. */
+export interface FormatTraits {
+  /** For messages, such as "GeoJSON". */
+  title: string;
+  /** The usual one comes first. `--format` takes any of them. */
+  extensions: readonly string[];
+  load(): Promise<Format>;
+  /** Whether the first bytes of a file with no telling name are this format's. */
+  recognises?(head: Buffer): boolean;
+  /** Every feature has every field, so the columns must be known before the first is written. */
+  isTable?: boolean;
+  /** It holds any feature, whatever its geometry and values, as the text of GeoJSON. */
+  holdsAnyFeature?: boolean;
+  /** Each feature stands alone on its line. */
+  isSequence?: boolean;
+  /** It is one run of text, which can be piped and gzipped. */
+  canBePiped?: boolean;
+  /** It has a place for M, wherever that came from. */
+  keepsM?: boolean;
+  /** A file states its fields' types and sizes, which are otherwise found from their values. */
+  declaresFields?: boolean;
+  /** Its names and values have a DBF's limits. */
+  hasDbf?: boolean;
+  /** A zip that is written holds this format. */
+  fillsZip?: boolean;
+  /** Files of its kind often travel with a layer, so in a zip another format goes first. */
+  isOftenCompanion?: boolean;
+  /** The independent reader that `verify` has for it, if any. */
+  witness?: "json-tokens" | "shp-records";
+  /** The files beside this one that bear on what is read. */
+  sidecarsOf?(path: string): string[];
+  /** The endings of files that belong to a layer, and are none themselves. */
+  sidecarEndings?: readonly string[];
+  /** Where a layer that is too large for one file goes on. The first part is number 1. */
+  partPath?(path: string, number: number): string;
+}
 
 /**
  * A file format, cut so that the costly halves can run on any thread. The main thread reads chunks from a Source and
@@ -104,6 +138,13 @@ export interface Encoded {
 export interface Sink {
   /** Calls come in order, one at a time. The buffers are reused once the promise settles. */
   write(encoded: Encoded): Promise<void>;
-  /** `extent` bounds what was written, in the layer's coordinates. It is given where the CRS is not a standard one. */
-  finish(extent: Extent | null): Promise<Pick<Summary, "approximation">>;
+  /** A format that names its CRS to other software asks for `standIn` where that CRS is not a standard one. */
+  finish(standIn: () => Promise<StandIn>): Promise<void>;
+}
+
+/** The standard grid that other software is told of in place of one that it does not know, fitted to what was written. */
+export interface StandIn {
+  crs: Crs;
+  /** In metres. */
+  misfit: number;
 }

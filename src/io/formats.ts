@@ -1,53 +1,64 @@
 import { GroundgridError } from "../core/errors.js";
-import type { Format, FormatName } from "./format.js";
+import { csv } from "./csv/traits.js";
+import type { FormatTraits } from "./format.js";
+import { geojson, ndjson } from "./geojson/traits.js";
+import { shapefile } from "./shapefile/traits.js";
 
-/** Each format is loaded when it is first used, to keep start-up short. */
-const FORMATS: Readonly<Record<FormatName, () => Promise<Format>>> = {
-  geojson: async () => (await import("./geojson/format.js")).geoJson,
-  ndjson: async () => (await import("./geojson/format.js")).ndjson,
-  csv: async () => (await import("./csv/format.js")).csv,
-  shapefile: async () => (await import("./shapefile/format.js")).shapefile,
-};
+/** The table of formats, by the names that `--format` takes. */
+export const FORMATS = {
+  geojson,
+  ndjson,
+  shapefile,
+  csv,
+} satisfies Record<string, FormatTraits>;
+
+export type FormatName = keyof typeof FORMATS;
 
 /** A format, or a zip that holds one. */
 export type Container = FormatName | "zip";
 
-/** By extension, and by the names that `--format` takes. */
-const CONTAINERS: ReadonlyMap<string, Container> = new Map([
-  ["geojson", "geojson"],
-  ["json", "geojson"],
-  ["ndjson", "ndjson"],
-  ["geojsonl", "ndjson"],
-  ["geojsons", "ndjson"],
-  ["geojsonseq", "ndjson"],
-  ["jsonl", "ndjson"],
-  ["shp", "shapefile"],
-  ["shapefile", "shapefile"],
-  ["zip", "zip"],
-  ["csv", "csv"],
-  ["tsv", "csv"],
-]);
+/** What a pipe holds, where nothing says otherwise. */
+export const PIPE_FORMAT: FormatName = "geojson";
+/** What `adjust` prints, for people to read. */
+export const PLAIN_TABLE: FormatName = "csv";
 
-const KNOWN = "geojson, ndjson, shapefile, zip or csv";
-
-export function loadFormat(name: FormatName): Promise<Format> {
-  return FORMATS[name]();
+/** The names of the formats that pass a test, in the table's order. */
+export function formatsThat(test: (traits: FormatTraits) => unknown): FormatName[] {
+  return (Object.keys(FORMATS) as FormatName[]).filter((name) => test(FORMATS[name]));
 }
 
 /** What a file's name says that it holds, looking past `.gz`. */
 export function containerOfName(path: string): Container | undefined {
-  return CONTAINERS.get(/\.(\w+)$/.exec(path.replace(/\.gz$/i, ""))?.[1].toLowerCase() ?? "");
+  return containerCalled(/\.(\w+)$/.exec(path.replace(/\.gz$/i, ""))?.[1] ?? "");
 }
 
-/** The format that the user named with `flag`, or else the one that the path shows. `-` is GeoJSON. */
+/** The traits of the format that a file's name shows, if it shows one. */
+export function traitsOfName(path: string): FormatTraits | undefined {
+  const container = containerOfName(path);
+  return container === undefined || container === "zip" ? undefined : FORMATS[container];
+}
+
+/** The format that the user named with `flag`, or else the one that the path shows. */
 export function containerOf(path: string, named: string | undefined, flag: string): Container {
+  const names = formatsThat(() => true).flatMap((name) => (FORMATS[name].fillsZip ? [name, "zip"] : name));
   if (named !== undefined) {
-    const container = CONTAINERS.get(named.toLowerCase().replace(/^\./, ""));
+    const container = containerCalled(named.replace(/^\./, ""));
     if (container) return container;
-    throw new GroundgridError("BAD_OPTION", `${flag} takes ${KNOWN}, not "${named}".`);
+    throw new GroundgridError("BAD_OPTION", `${flag} takes ${alternatives(names)}, not "${named}".`);
   }
-  const container = path === "-" ? "geojson" : containerOfName(path);
+  const container = path === "-" ? PIPE_FORMAT : containerOfName(path);
   if (container) return container;
-  const reason = `${path} is not named as a format that groundgrid knows: ${KNOWN}. If it is one of those, pass ${flag}.`;
+  const reason = `${path} is not named as a format that groundgrid knows: ${alternatives(names)}. If it is one of those, pass ${flag}.`;
   throw new GroundgridError("UNKNOWN_FORMAT", reason, { file: path });
+}
+
+/** "a, b or c". */
+export function alternatives(words: readonly string[]): string {
+  return [words.slice(0, -1).join(", "), ...words.slice(-1)].filter(Boolean).join(" or ");
+}
+
+function containerCalled(word: string): Container | undefined {
+  const lower = word.toLowerCase();
+  if (lower === "zip" || Object.hasOwn(FORMATS, lower)) return lower as Container;
+  return formatsThat(({ extensions }) => extensions.includes(lower))[0];
 }

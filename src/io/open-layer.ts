@@ -12,9 +12,16 @@ import { labelOf } from "./files/byte-source.js";
 import { fileError } from "./files/system-errors.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import { FootprintScan, footprintOf } from "./footprint.js";
-import type { Format, FormatName, OpenOptions, Range, Source } from "./format.js";
-import { type Container, containerOf, containerOfName, loadFormat } from "./formats.js";
-import { narrowChunks } from "./narrow-chunks.js";
+import type { Format, FormatTraits, OpenOptions, Range, Source } from "./format.js";
+import {
+  type Container,
+  containerOf,
+  containerOfName,
+  FORMATS,
+  type FormatName,
+  formatsThat,
+  PIPE_FORMAT,
+} from "./formats.js";
 
 /** How to read a layer. */
 export interface InputOptions extends CsvOptions {
@@ -50,16 +57,20 @@ export class LayerReader {
     this.layer = { ...source.layer, file: label };
   }
 
+  get traits(): FormatTraits {
+    return FORMATS[this.formatName];
+  }
+
   /** Every file that the layer is read from. */
   get files(): string[] {
     return this.source.files;
   }
 
   /** One batch, filled again for each chunk. It may hold rejected features. `last` promises that no pass follows. */
-  async *batches(last = false, bytesEach?: number): AsyncGenerator<Batch> {
+  async *batches(last = false): AsyncGenerator<Batch> {
     const decode = this.format.decoder(this.source.decoding, this.layer);
     const batch = new Batch();
-    for await (const chunk of narrowChunks(this.source.chunks(last), bytesEach)) {
+    for await (const chunk of this.source.chunks(last)) {
       batch.reset(chunk.offset);
       decode(chunk, batch);
       yield batch;
@@ -124,7 +135,7 @@ export function openOptions(options: OpenLayerOptions, label: string): OpenOptio
 }
 
 async function openAs(name: FormatName, path: string, options: OpenOptions): Promise<LayerReader> {
-  const format = await loadFormat(name);
+  const format = await FORMATS[name].load();
   return new LayerReader(name, format, await format.open(path, options), options.label);
 }
 
@@ -137,7 +148,7 @@ function inputContainer(path: string, named: string | undefined): Container {
 function sniff(path: string): Container | undefined {
   try {
     const stats = statSync(path);
-    if (!stats.isFile() && !stats.isDirectory()) return "geojson";
+    if (!stats.isFile() && !stats.isDirectory()) return PIPE_FORMAT;
     const head = Buffer.alloc(256);
     const file = openSync(path, "r");
     try {
@@ -145,11 +156,8 @@ function sniff(path: string): Container | undefined {
     } finally {
       closeSync(file);
     }
-    return /^(\xef\xbb\xbf)?\s*[{[]/.test(head.toString("latin1"))
-      ? "geojson"
-      : head.includes("PK\x03\x04")
-        ? "zip"
-        : undefined;
+    const [known] = formatsThat((traits) => traits.recognises?.(head));
+    return known ?? (head.includes("PK\x03\x04") ? "zip" : undefined);
   } catch (error) {
     throw fileError(error, path, "read");
   }

@@ -1,6 +1,8 @@
 import type { Layer } from "../core/layer.js";
 import type { Limits } from "../core/limits.js";
 import type { Warn } from "../core/warnings.js";
+import { coordinateGuard } from "./coordinate-guard.js";
+import type { HandoverOptions } from "./handover.js";
 import type { HeightOptions } from "./heights/options.js";
 import type { AreaOptions } from "./measure/areas.js";
 import type { MeasuredOptions } from "./measure/measured.js";
@@ -9,6 +11,8 @@ import type { Stage } from "./stage.js";
 
 /** A stage as plain data. */
 export type StageSpec =
+  | { name: "guard" }
+  | ({ name: "handover" } & HandoverOptions)
   | { name: "check" }
   | { name: "densify"; metres: number; limits?: Partial<Limits> }
   | { name: "reproject"; plan: ReprojectPlan }
@@ -19,6 +23,10 @@ export type StageSpec =
 /** Builds a stage. Its code is loaded only now, so that a run pays for none that it does not use. */
 async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<Stage> {
   switch (spec.name) {
+    case "guard":
+      return coordinateGuard(layer);
+    case "handover":
+      return (await import("./handover.js")).handoverStage(spec, layer);
     case "check":
       return (await import("./check/check.js")).checkStage(spec, layer, warn);
     case "densify":
@@ -35,27 +43,27 @@ async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<S
 }
 
 /** The stages one after another, as one. */
-export async function chainStages(first: Stage, specs: readonly StageSpec[], warn: Warn): Promise<Required<Stage>> {
-  const stages = [first];
+export async function chainStages(input: Layer, specs: readonly StageSpec[], warn: Warn): Promise<Required<Stage>> {
+  const stages: Stage[] = [];
   const close = async (): Promise<void> => void (await Promise.all(stages.map((stage) => stage.close?.())));
   try {
-    for (const spec of specs) stages.push(await createStage(spec, stages[stages.length - 1].layer, warn));
+    for (const spec of specs) stages.push(await createStage(spec, stages.at(-1)?.layer ?? input, warn));
   } catch (error) {
     await close();
     throw error;
   }
   return {
-    layer: stages[stages.length - 1].layer,
-    run(batch): void | Promise<void> {
-      // Without a promise where no stage needs one: the Feature streams call this for every feature.
-      const from = (start: number): void | Promise<void> => {
-        for (let i = start; i < stages.length; i++) {
-          const running = stages[i].run(batch);
-          if (running) return running.then(() => from(i + 1));
-        }
-      };
-      return from(0);
+    layer: stages.at(-1)?.layer ?? input,
+    async run(batch): Promise<void> {
+      for (const stage of stages) await stage.run(batch);
     },
     close,
   };
+}
+
+/** The layer as these stages would leave it. Building them also finds what is wrong with their options. */
+export async function stagedLayer(input: Layer, specs: readonly StageSpec[], warn: Warn): Promise<Layer> {
+  const { layer, close } = await chainStages(input, specs, warn);
+  await close();
+  return layer;
 }

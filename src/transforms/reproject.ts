@@ -2,14 +2,13 @@ import type { Transform } from "node:stream";
 import type { Crs } from "../core/crs.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Limits } from "../core/limits.js";
+import { pick } from "../core/pick.js";
+import { FRAME_OPTIONS, HEIGHT_OPTIONS } from "../engine/plan.js";
 import { loadCrs } from "../io/crs/load.js";
-import type { StageSpec } from "../stages/chain.js";
-import { featureFault } from "../stages/check/check.js";
-import { checkHeightOptions, type HeightOptions } from "../stages/heights/options.js";
-import type { AreaOptions } from "../stages/measure/areas.js";
-import type { MeasuredField } from "../stages/measure/measured.js";
-import { type FrameOptions, planReprojection } from "../stages/reproject/plan.js";
-import { type StageOptions, StageStream } from "./base/stage-stream.js";
+import type { HeightOptions } from "../stages/heights/options.js";
+import type { FrameOptions } from "../stages/reproject/plan.js";
+import { StageStream } from "./base/stage-stream.js";
+import type { StageOptions } from "./base/step.js";
 
 export interface ReprojectOptions extends StageOptions, FrameOptions {
   /** A CRS, or "utm" for the zone that holds most of the layer. */
@@ -18,13 +17,6 @@ export interface ReprojectOptions extends StageOptions, FrameOptions {
   densify?: number;
   limits?: Partial<Limits>;
 }
-
-export interface ReduceDistancesOptions extends StageOptions, HeightOptions {
-  /** Also reduce the measured distance that each line carries in this field. */
-  measured?: string | MeasuredField;
-}
-
-export type RecomputeAreasOptions = StageOptions & HeightOptions & AreaOptions;
 
 /** Moves Features to another CRS. The stream emits "operation", with its name and accuracy, once that is chosen. */
 export function reproject(options: ReprojectOptions): Transform {
@@ -38,35 +30,11 @@ export function reproject(options: ReprojectOptions): Transform {
   const to = word === "utm" ? word : loadCrs(options?.to);
   const stream: Transform = new StageStream(options, {
     changesGeometry: true,
-    async plan(layer, footprint, warn): Promise<StageSpec[]> {
-      const plan = await planReprojection({ ...options, to }, layer, footprint, warn);
-      stream.emit("operation", plan.operation);
-      const { densify: metres, limits } = options;
-      return [
-        ...(metres === undefined ? [] : [{ name: "densify", metres, limits } as const]),
-        { name: "reproject", plan },
-      ];
+    request: {
+      ...pick(options as ReprojectOptions & HeightOptions, [...FRAME_OPTIONS, ...HEIGHT_OPTIONS, "densify"]),
+      to,
     },
+    onPlan: ({ operation }) => stream.emit("operation", operation),
   });
   return stream;
-}
-
-/** Adds the `len_*` fields to lines and polygons, and with `measured` the `d_*` fields. */
-export function reduceDistances(options: ReduceDistancesOptions = {}): Transform {
-  checkHeightOptions(options);
-  const { measured } = options;
-  const specs: StageSpec[] = [{ name: "lengths", options }];
-  if (measured !== undefined) specs.push({ name: "measured", options: { ...options, measured } });
-  return new StageStream(options, { plan: () => specs });
-}
-
-/** Adds the `area_*` fields to polygons. */
-export function recomputeAreas(options: RecomputeAreasOptions = {}): Transform {
-  checkHeightOptions(options);
-  return new StageStream(options, { plan: () => [{ name: "areas", options }] });
-}
-
-/** Refuses Features that are malformed, or whose rings cross. */
-export function validate(options: StageOptions = {}): Transform {
-  return new StageStream(options, { plan: () => [{ name: "check" }], inspect: featureFault });
 }

@@ -332,8 +332,9 @@ describe.each(RELEASES)("release %s", (commit) => {
     test.each([...CONVERSIONS, ...PIPELINES].map((job) => [job.name, job]))("%s", (name, job) => {
       const [was, is] = [before[name], after[name]];
       const [from, to] = [old, now].map((folder) => join(folder, dirname(outputOf(job))));
-      expect(is.error).toBe(was.error);
-      if (was.error) return expect(readdirSync(to).filter((file) => !/^\..*\.tmp$/.test(file))).toEqual([]);
+      // Of several faults in one piece of text, the release could name a later one. The first is a file's too.
+      expect(is.error).toBe(was.error && (before[name.replace(/^parse-/, "read-")] ?? was).error);
+      if (was.error) return expect(readdirSync(to)).toEqual([]);
       expect(is.warnings).toEqual(expect.arrayContaining(was.warnings));
       if (job.steps) {
         const [a, b] = [was, is].map(({ rejections }) =>

@@ -1,18 +1,31 @@
 import { availableParallelism } from "node:os";
+import { setImmediate } from "node:timers/promises";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { CHUNK_BYTES } from "../../io/files/buffers.js";
-import type { Source } from "../../io/format.js";
+import type { Chunk } from "../../io/format.js";
 import { narrowChunks } from "../../io/narrow-chunks.js";
-import type { ChunkResult, Processor, Task } from "../task.js";
+import { type ChunkResult, createProcessor, type ProcessorOptions, type Task } from "../task.js";
 import { Thread } from "./thread.js";
 
 /** Past this many, the main thread cannot read and write fast enough to keep them busy. */
 const MOST_USEFUL_THREADS = 8;
+/** In a pipeline the main thread makes the Features and runs the user's code, and two workers keep it busy. */
+export const STREAM_THREADS: number = Math.min(availableParallelism(), 3);
 /** A thread takes about as long to start as this many chunks take to convert. */
 const CHUNKS_PER_THREAD = 24;
 /** Enough queued chunks that a thread does not run dry while the main one works on its own. */
 const QUEUE_PER_THREAD = 3;
 const MOST_BYTES_IN_FLIGHT = 64 * 2 ** 20;
+
+/** Takes the result of each chunk, in order. */
+export type Take = (result: ChunkResult) => void | Promise<void>;
+
+export interface PassOptions extends ProcessorOptions {
+  /** The share of the chunks that has been read, from which the need for threads is foreseen. */
+  progress?: () => number;
+  /** Taking a result is much of the work, as where it becomes Features. */
+  isTakeSlow?: boolean;
+}
 
 /**
  * Spreads a layer's chunks over threads, and hands on the results in order. The main thread is one of them: it takes a
@@ -40,37 +53,41 @@ export class Pool {
     return Math.min(this.size - 1, Math.floor(chunks / CHUNKS_PER_THREAD));
   }
 
-  /** One pass over the source. `local` is the task's processor on this thread. The earliest failure is the one thrown. */
-  async run(
-    source: Source,
-    last: boolean,
-    task: Task,
-    local: Processor,
-    take: (result: ChunkResult) => void | Promise<void>,
-  ): Promise<void> {
+  /** One pass over some chunks. The earliest failure is the one thrown. */
+  async run(chunks: AsyncIterable<Chunk>, task: Task, take: Take, options: PassOptions = {}): Promise<void> {
+    const local = await createProcessor(task, options);
     const ready: Thread[] = [];
     const inFlight: { taken: Promise<void>; bytes: number }[] = [];
     let tail = Promise.resolve();
     let failed = false;
+    let isTaking = false;
     let enlisted = 0;
     let seen = 0;
 
+    const freeThread = (): Thread | undefined =>
+      ready.filter(({ load }) => load < QUEUE_PER_THREAD).sort((a, b) => a.load - b.load)[0];
     const enqueue = (result: Promise<ChunkResult>, bytes: number): void => {
       result.catch(() => {}); // It is awaited in its turn, unless an earlier one fails.
       tail = tail.then(async () => {
         const done = await result;
         if (done.failure) throw GroundgridError.from(done.failure);
+        isTaking = true;
+        // A turn of the event loop, in which the workers' answers are heard and they are given more.
+        if (options.isTakeSlow && ready.length > 0) await setImmediate();
         await take(done);
+        isTaking = false;
       });
       tail.catch(() => (failed = true));
       inFlight.push({ taken: tail, bytes });
     };
 
     try {
-      for await (const chunk of narrowChunks(source.chunks(last), local.bytesEach)) {
+      for await (const chunk of narrowChunks(chunks, local.bytesEach)) {
         throwIfAborted(this.signal);
         if (failed) break;
-        const expected = Math.max(++seen, seen / source.progress() || 0);
+        const bytes = chunk.bytes.length;
+        seen += Math.min(1, bytes / CHUNK_BYTES);
+        const expected = Math.max(seen, seen / (options.progress?.() ?? 1) || 0);
         for (; enlisted < this.workersFor(expected); enlisted++) {
           this.threads[enlisted] ??= new Thread();
           const thread = this.threads[enlisted];
@@ -81,12 +98,14 @@ export class Pool {
           );
         }
 
-        const bytes = chunk.bytes.length;
-        const idlest = ready.reduce<Thread | undefined>(
-          (best, thread) => (best && best.load <= thread.load ? best : thread),
-          undefined,
-        );
-        if (idlest && idlest.load < QUEUE_PER_THREAD) enqueue(idlest.process(chunk), bytes);
+        // This thread takes a chunk only when it has no result to hand on, since nobody else can do that.
+        while (options.isTakeSlow && ready.length > 0 && !freeThread()) {
+          await setImmediate();
+          if (!isTaking || freeThread()) break;
+          await inFlight.shift()?.taken;
+        }
+        const free = freeThread();
+        if (free) enqueue(free.process(chunk), bytes);
         else enqueue(Promise.resolve(await local.process(chunk)), bytes);
 
         const most = 2 * QUEUE_PER_THREAD * ready.length + 2;
@@ -95,7 +114,7 @@ export class Pool {
         }
       }
     } finally {
-      await tail;
+      await tail.finally(local.close);
     }
   }
 

@@ -29,9 +29,14 @@ export class Thread {
   private failure: GroundgridError | undefined;
 
   constructor() {
-    this.worker.on("message", (reply: Reply) => this.waiting.shift()?.resolve(reply));
+    this.worker.on("message", (reply: Reply) => {
+      this.waiting.shift()?.resolve(reply);
+      if (this.waiting.length === 0) this.worker.unref();
+    });
     this.worker.on("error", (error) => this.fail(error.message, error));
     this.worker.on("exit", (code) => this.fail(`it ended with code ${code}`));
+    // An idle thread does not keep the process alive, so a stream that is left unread does not either.
+    this.worker.unref();
   }
 
   /** How many requests are unanswered. */
@@ -57,6 +62,7 @@ export class Thread {
     if (this.failure) throw this.failure;
     const reply = await new Promise<Reply>((resolve, reject) => {
       this.worker.postMessage(request);
+      this.worker.ref();
       this.waiting.push({ resolve, reject });
     });
     if (reply.error) throw GroundgridError.from(reply.error);
@@ -66,6 +72,8 @@ export class Thread {
 
   /** Node closes the files that a thread still holds. */
   async close(): Promise<void> {
+    // No late answer may let the process end before the thread has.
+    this.worker.removeAllListeners("message").ref();
     await this.worker.terminate();
   }
 

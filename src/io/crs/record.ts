@@ -1,8 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
-import type { Crs, Extent } from "../../core/crs.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import { geodeticExtent } from "../../crs/coordinate-system.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { crsText } from "../../crs/write/text.js";
 import { fileError } from "../files/system-errors.js";
@@ -71,11 +69,4 @@ export function readSmallText(path: string, label: string = path): string {
   } catch (error) {
     throw fileError(error, label, "read");
   }
-}
-
-/** The standard grid that other software is told of in place of one that it does not know. */
-export async function standIn(crs: Crs, extent: Extent | null): Promise<{ crs: Crs; misfit: number }> {
-  const { nearestStandard } = await import("../../design/refit.js");
-  const { lon_0: lon = 0, lat_0: lat = 0 } = crs.projection?.parameters ?? {};
-  return nearestStandard(crs, extent ? geodeticExtent(crs, extent) : [lon, lat, lon, lat]);
 }

@@ -23,6 +23,6 @@ async function sink(path: string, output: Output, { header }: CsvEncoding, layer
     async write({ buffers }): Promise<void> {
       for (const buffer of buffers) await file.write(buffer);
     },
-    finish: async () => ({}),
+    finish: async () => {},
   };
 }

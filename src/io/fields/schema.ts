@@ -1,6 +1,8 @@
-import { type Members, NumberText, type Value } from "../../core/attributes.js";
+import { NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, Kind } from "../../core/batch.js";
 import type { Field } from "../../core/layer.js";
+import { ENTRY, JsonAttributes } from "../json/attributes.js";
+import { BACKSLASH, holds, pointOf, QUOTE } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
 
@@ -55,13 +57,20 @@ export function emptySchemaScan(): SchemaScan {
 
 /** Adds a batch's features to a scan. */
 export function scanSchema(scan: SchemaScan, batch: Batch): void {
+  const { attributes } = batch;
+  const byKey: ColumnScan[] = [];
   scan.hasZ ||= hasValue(batch.z, batch.vertexCount);
   scan.hasM ||= hasValue(batch.m, batch.vertexCount);
   for (let feature = 0; feature < batch.count; feature++) {
     if (batch.isRejected(feature)) continue;
     if (batch.vertexOf(feature + 1) > batch.vertexOf(feature)) scan.kinds[batch.kinds[feature]]++;
-    scanValues(scan.properties, batch.attributes.properties(feature));
-    scanValues(scan.members, batch.attributes.members(feature));
+    if (attributes instanceof JsonAttributes && !attributes.rows[feature])
+      scanEntries(scan, byKey, attributes, feature);
+    else {
+      for (const [name, value] of attributes.properties(feature) ?? [])
+        scanValue(columnOf(scan.properties, name), value);
+      for (const [name, value] of attributes.members(feature) ?? []) scanValue(columnOf(scan.members, name), value);
+    }
   }
 }
 
@@ -111,21 +120,45 @@ function settle(name: string, { seen, bytes, whole, decimals }: ColumnScan, hint
   return { name, type: "text", width, decimals: 0, coerced: (seen & ~(TEXT | DATE)) !== 0 };
 }
 
-function scanValues(columns: Map<string, ColumnScan>, values: Members | null | undefined): void {
-  for (const [name, value] of values ?? []) {
-    const column = columnOf(columns, name);
-    if (value === null) continue;
-    column.bytes = Math.max(column.bytes, Buffer.byteLength(valueText(value)));
-    if (value instanceof NumberText) {
-      const text = plainNumber(value.text);
-      const point = text.indexOf(".");
-      const scientific = /e/i.test(text);
+/** Plain text and plain numbers are measured where they lie. */
+function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttributes, feature: number): void {
+  const { bytes, entries, firstEntry } = attributes;
+  const keys = attributes.locate(feature);
+  for (let at = firstEntry[feature], position = 0; at < firstEntry[feature + 1]; at += ENTRY.size) {
+    const { name, isMember, number } = keys[position++];
+    byKey[number] ??= columnOf(isMember ? scan.members : scan.properties, name);
+    // The last of two equal keys counts.
+    if (attributes.entryOfKey[number] !== at) continue;
+    const column = byKey[number];
+    const start = entries[at + ENTRY.valueStart];
+    const end = entries[at + ENTRY.valueEnd];
+    const isText = bytes[start] === QUOTE;
+    const point = isText || bytes[start] > 0x39 ? -1 : pointOf(bytes, start, end);
+    const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
+    if (point >= 0) {
       column.seen |= NUMBER;
-      column.whole = Math.max(column.whole, point < 0 || scientific ? text.length : point);
-      column.decimals = Math.max(column.decimals, scientific ? 1 : point < 0 ? 0 : text.length - point - 1);
-    } else if (typeof value === "string") column.seen |= isCalendarDate(value) ? DATE : TEXT;
-    else column.seen |= typeof value === "boolean" ? BOOLEAN : NESTED;
+      column.bytes = Math.max(column.bytes, end - start);
+      column.whole = Math.max(column.whole, point - start);
+      column.decimals = Math.max(column.decimals, end - point - 1);
+    } else if (isText && !mayBeDate && !holds(bytes, start, end, BACKSLASH)) {
+      column.seen |= TEXT;
+      column.bytes = Math.max(column.bytes, end - start - 2);
+    } else scanValue(column, attributes.valueAt(at));
   }
+}
+
+function scanValue(column: ColumnScan, value: Value): void {
+  if (value === null) return;
+  column.bytes = Math.max(column.bytes, Buffer.byteLength(valueText(value)));
+  if (value instanceof NumberText) {
+    const text = plainNumber(value.text);
+    const point = text.indexOf(".");
+    const scientific = /e/i.test(text);
+    column.seen |= NUMBER;
+    column.whole = Math.max(column.whole, point < 0 || scientific ? text.length : point);
+    column.decimals = Math.max(column.decimals, scientific ? 1 : point < 0 ? 0 : text.length - point - 1);
+  } else if (typeof value === "string") column.seen |= isCalendarDate(value) ? DATE : TEXT;
+  else column.seen |= typeof value === "boolean" ? BOOLEAN : NESTED;
 }
 
 function columnOf(columns: Map<string, ColumnScan>, name: string): ColumnScan {

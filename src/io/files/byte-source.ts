@@ -5,7 +5,7 @@ import { addAbortSignal, pipeline, Readable } from "node:stream";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { DEFAULT_LIMITS, type Limits, limitError } from "../../core/limits.js";
 import { CHUNK_BYTES, takeBuffer } from "./buffers.js";
-import { type OutputFile, openFile } from "./output.js";
+import { type OutputFile, openFile } from "./output-file.js";
 import { readPiece } from "./random-access.js";
 import { fileError, systemCode } from "./system-errors.js";
 import { removeTemporary, temporaryFolder } from "./temporary.js";

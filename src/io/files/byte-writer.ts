@@ -36,20 +36,25 @@ export class ByteWriter {
     this.length += i === text.length ? i : bytes.write(text, length);
   }
 
-  /** Appends text as a JSON string. Plain ASCII, which most is, needs no call into the runtime. */
+  /** Appends text as a JSON string. Text below U+0800 with nothing to escape, which most is, needs no call into the runtime. */
   jsonString(text: string): void {
-    this.reserve(text.length + 2);
-    const { bytes, length } = this;
+    this.reserve(2 * text.length + 2);
+    const { bytes } = this;
+    let at = this.length + 1;
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
-      if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
+      if (code < 0x20 || code > 0x7ff || code === QUOTE || code === BACKSLASH) {
         this.text(JSON.stringify(text));
         return;
       }
-      bytes[length + 1 + i] = code;
+      if (code < 0x80) bytes[at++] = code;
+      else {
+        bytes[at++] = 0xc0 | (code >> 6);
+        bytes[at++] = 0x80 | (code & 0x3f);
+      }
     }
-    bytes[length] = bytes[length + 1 + text.length] = QUOTE;
-    this.length += text.length + 2;
+    bytes[this.length] = bytes[at] = QUOTE;
+    this.length = at + 1;
   }
 
   append(source: Uint8Array): void {

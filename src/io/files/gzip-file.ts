@@ -1,5 +1,5 @@
 import { createGzip } from "node:zlib";
-import type { OutputFile } from "./output.js";
+import type { OutputFile } from "./output-file.js";
 
 /** A file whose bytes are compressed on their way in. It can only be appended to. */
 export function gzipFile(file: OutputFile): OutputFile {

@@ -1,8 +1,8 @@
-import { fstatSync, lstatSync, realpathSync, renameSync, type Stats, statSync, writeSync } from "node:fs";
-import { open } from "node:fs/promises";
+import { lstatSync, realpathSync, renameSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
-import { fileError, onFile } from "./system-errors.js";
+import { type OutputFile, openFile, standardOutput } from "./output-file.js";
+import { fileError } from "./system-errors.js";
 import { releaseTemporary, removeQuietly, removeTemporary, temporaryBeside } from "./temporary.js";
 
 export interface OutputOptions {
@@ -12,14 +12,6 @@ export interface OutputOptions {
   signal?: AbortSignal;
   /** Where `-` goes, if not to standard output. */
   pipe?: OutputFile;
-}
-
-export interface OutputFile {
-  /** Appends, or overwrites at `position`. */
-  write(data: Uint8Array | string, position?: number): Promise<void>;
-  close(): Promise<void>;
-  /** Closes without finishing, where finishing is work. */
-  abandon?(): Promise<void>;
 }
 
 interface Staged {
@@ -134,13 +126,13 @@ export class Output {
     this.cleanUps.push(cleanUp);
   }
 
-  /** Removes whatever has not been committed. It is safe to call at any time. */
+  /** Removes whatever has not been committed. It is safe to call at any time, and again for a file that was still being opened. */
   async discard(): Promise<void> {
     // Before the first await where the system allows it, and again once the files are closed.
     for (const { temporary } of this.staged) removeQuietly(temporary);
     await Promise.allSettled(this.files.map((file) => file.abandon?.() ?? file.close()));
-    for (const { temporary } of this.staged.splice(0)) removeTemporary(temporary);
-    for (const cleanUp of this.cleanUps.splice(0)) await cleanUp();
+    for (const { temporary } of this.staged) removeTemporary(temporary);
+    for (const cleanUp of this.cleanUps) await cleanUp();
   }
 
   private claim(path: string): Stats | undefined {
@@ -177,47 +169,6 @@ export async function writeWhole(
   } finally {
     await output.discard();
   }
-}
-
-/** Opens a file for writing, with errors that call it `label`. */
-export async function openFile(path: string, label: string, flags: string, mode?: number): Promise<OutputFile> {
-  const handle = await onFile(label, "written", () => open(path, flags, mode));
-  // A regular file takes its bytes at once, into the system's cache. A pipe may keep its writer waiting.
-  const isRegular = fstatSync(handle.fd).isFile();
-  return {
-    write: (data, position) =>
-      onFile(label, "written", async () => {
-        const bytes = typeof data === "string" ? Buffer.from(data) : data;
-        for (let done = 0; done < bytes.length; ) {
-          const at = position === undefined ? null : position + done;
-          const left = bytes.length - done;
-          done += isRegular
-            ? writeSync(handle.fd, bytes, done, left, at)
-            : (await handle.write(bytes, done, left, at)).bytesWritten;
-        }
-      }),
-    close: () => onFile(label, "written", () => handle.close()),
-  };
-}
-
-function standardOutput(): OutputFile {
-  // A failed write reaches its callback, and is also emitted, which would end the process if nobody listened.
-  const ignore = (): void => {};
-  process.stdout.on("error", ignore);
-  let failed = false;
-  return {
-    write: (data) =>
-      new Promise((done, fail) => {
-        process.stdout.write(data, (error) => {
-          if (!error) return done();
-          failed = true;
-          fail(fileError(error, "Standard output", "written"));
-        });
-      }),
-    close: async () => {
-      if (!failed) process.stdout.off("error", ignore);
-    },
-  };
 }
 
 export function statOrNothing(path: string): Stats | undefined {

@@ -6,10 +6,10 @@ import yauzl, { type Entry, type Options, type ZipFile } from "yauzl";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
 import type { OpenOptions } from "../format.js";
-import { containerOfName } from "../formats.js";
+import { containerOfName, traitsOfName } from "../formats.js";
 import { READ_SIDECARS } from "../shapefile/sidecars.js";
 import { FREE_EXPANSION, openBytes } from "./byte-source.js";
-import { openFile } from "./output.js";
+import { openFile } from "./output-file.js";
 import { fileError } from "./system-errors.js";
 
 const SIDECARS = READ_SIDECARS.map((extension) => `.${extension}`);
@@ -76,13 +76,13 @@ function chooseLayer(entries: readonly Entry[], wanted: string | undefined, file
   const layers = entries.filter(
     ({ fileName }) => !/\.(crs\.json|zip|zip\.gz)$/i.test(fileName) && containerOfName(fileName),
   );
-  const shapefiles = layers.filter(({ fileName }) => /\.shp$/i.test(fileName));
+  const foremost = layers.filter(({ fileName }) => !traitsOfName(fileName)?.isOftenCompanion);
   const spellings = (name: string): string[] =>
     [name, posix.basename(name)].flatMap((each) => [each, each.replace(/\.\w+$/, "")]);
   const named = layers.filter(({ fileName }) =>
     spellings(fileName.toLowerCase()).includes(wanted?.toLowerCase() ?? ""),
   );
-  const candidates = wanted !== undefined ? named : shapefiles.length > 0 ? shapefiles : layers;
+  const candidates = wanted !== undefined ? named : foremost.length > 0 ? foremost : layers;
   if (candidates.length === 1) return candidates[0];
   if (layers.length === 0) {
     throw new GroundgridError(

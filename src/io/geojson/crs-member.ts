@@ -6,6 +6,7 @@ import { parseCrs } from "../../crs/read/parse.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { crsText, geoJsonCrsName, isStandard } from "../../crs/write/text.js";
 import { crsRecord, type Declared, readCrsRecord } from "../crs/record.js";
+import type { StandIn } from "../format.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
 
 interface CrsMember {
@@ -47,7 +48,7 @@ export function requireSameCrs(found: Declared | undefined, taken: Declared): vo
  * The JSON text of a layer's `crs` member, or undefined for plain WGS 84, which RFC 7946 leaves unsaid. The exact
  * record goes inside the member, so that a program which reprojects the file replaces both together.
  */
-export function crsMemberText(layer: Declared, standIn?: { crs: Crs; misfit: number }): string | undefined {
+export function crsMemberText(layer: Declared, standIn?: StandIn): string | undefined {
   const { crs, epoch } = layer;
   const same = (other: Crs): boolean => sameCrs(other, crs) && other.vertical?.name === crs.vertical?.name;
   if (epoch === undefined && same(WGS84_CRS)) return undefined;

@@ -5,6 +5,7 @@ import { warnOfReplacement } from "../fields/replaced.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { Encoded, Encoder } from "../format.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
+import { Literal } from "../json/literal.js";
 import {
   CLOSE_BRACE,
   COLON,
@@ -18,7 +19,6 @@ import {
 } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
 import { NUMBER_BYTES, writeRounded } from "../text/decimal.js";
-import { Literal } from "./literal.js";
 import { GeometryWriter } from "./write-geometry.js";
 
 export interface GeoJsonEncoding {

@@ -1,12 +1,11 @@
-import type { Extent } from "../../core/crs.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { sameCrs } from "../../crs/compare.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { isStandard } from "../../crs/write/text.js";
-import { crsRecord, standIn } from "../crs/record.js";
+import { crsRecord } from "../crs/record.js";
 import { warnOfLostMembers } from "../fields/lost-members.js";
-import type { OutputFile } from "../files/output.js";
+import type { OutputFile } from "../files/output-file.js";
 import type { Encoded, Format, Sink } from "../format.js";
 import { crsMemberText } from "./crs-member.js";
 import { type GeoJsonDecoding, geoJsonDecoder } from "./decoder.js";
@@ -64,10 +63,9 @@ async function collectionSink(file: OutputFile, layer: Layer): Promise<Sink> {
       await file.write(head ? bytes.subarray(1) : bytes);
       head = "";
     },
-    async finish(extent: Extent | null): ReturnType<Sink["finish"]> {
-      const fitted = standard ? undefined : await standIn(layer.crs, extent);
+    async finish(standIn): Promise<void> {
+      const fitted = standard ? undefined : await standIn();
       await file.write(`${head}\n]${fitted ? `,"crs":${crsMemberText(layer, fitted)}` : ""}${newMembers()}}\n`);
-      return { approximation: fitted && { name: fitted.crs.name, misfit: fitted.misfit } };
     },
   };
 }
@@ -75,9 +73,6 @@ async function collectionSink(file: OutputFile, layer: Layer): Promise<Sink> {
 function sequenceSink(file: OutputFile, layer: Layer, warn: Warn): Sink {
   return {
     write: ({ buffers: [bytes] }) => file.write(bytes),
-    async finish(): ReturnType<Sink["finish"]> {
-      warnOfLostMembers(layer, warn);
-      return {};
-    },
+    finish: async () => warnOfLostMembers(layer, warn),
   };
 }

@@ -50,7 +50,8 @@ function readCoordinates(batch: Batch, kind: Kind, coordinates: unknown, degrees
     throw malformed(`The "coordinates" of a ${KIND_NAMES[kind]} are missing, or not nested as its type needs`);
   };
   const path = (positions: unknown, role: Role): void => {
-    for (const position of list(positions)) readPosition(batch, list(position));
+    const items = list(positions);
+    for (let i = readPairs(batch, items); i < items.length; i++) readPosition(batch, list(items[i]));
     batch.endPath(role);
   };
   const polygon = (rings: unknown): number => {
@@ -68,6 +69,23 @@ function readCoordinates(batch: Batch, kind: Kind, coordinates: unknown, degrees
   else if (kind === Kind.MultiPolygon) for (const rings of items) polygon(rings);
   else if (polygon(items) > 1) return Kind.MultiPolygon;
   return kind;
+}
+
+/** Adds the leading positions that are two finite numbers, as nearly all are. Returns how many. */
+function readPairs(batch: Batch, positions: unknown[]): number {
+  if (batch.z || batch.m) return 0;
+  batch.reserve(positions.length);
+  const { xy } = batch;
+  let count = 0;
+  for (let at = 2 * batch.vertexCount; count < positions.length; count++, at += 2) {
+    const position = positions[count];
+    if (!Array.isArray(position) || position.length !== 2) break;
+    if (!Number.isFinite(position[0]) || !Number.isFinite(position[1])) break;
+    xy[at] = position[0];
+    xy[at + 1] = position[1];
+  }
+  batch.vertexCount += count;
+  return count;
 }
 
 function readPosition(batch: Batch, position: unknown[]): void {

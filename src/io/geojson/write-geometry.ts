@@ -1,10 +1,10 @@
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
 import { windingArea } from "../../geometry/ring-area.js";
 import type { ByteWriter } from "../files/byte-writer.js";
+import { Literal } from "../json/literal.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACKET } from "../json/scan.js";
 import { stringifyMember } from "../json/stringify.js";
 import { NUMBER_BYTES, writeExact, writeGridValue, writeRounded } from "../text/decimal.js";
-import { Literal } from "./literal.js";
 
 const OPENINGS = KIND_NAMES.map((name, kind) => {
   return new Literal(`{"type":"${name}","${kind === Kind.GeometryCollection ? "geometries" : "coordinates"}":`);

@@ -14,20 +14,35 @@ const LETTER_T = 0x74;
 /** The numbers in one entry of {@link JsonAttributes.entries}. */
 export const ENTRY = { keyStart: 0, keyEnd: 1, valueStart: 2, valueEnd: 3, isMember: 4, size: 5 } as const;
 
+export interface Key {
+  name: string;
+  isMember: number;
+  /** As JSON, with its quotes. */
+  bytes: Buffer;
+  /** The same in fours. The last may overlap the one before. */
+  words: Int32Array;
+  number: number;
+}
+
 /** Attributes left as the JSON text that the fast lane has checked. Features that it declined have a row instead. */
 export class JsonAttributes extends RowAttributes {
   bytes: Buffer = Buffer.alloc(8);
   view: DataView = viewOf(this.bytes);
   /** Where each property and foreign member lies in `bytes`. */
-  entries = new Uint32Array(1024);
+  entries: Uint32Array = new Uint32Array(1024);
   entryEnd = 0;
   /** A feature's entries run from `firstEntry[f]` to `firstEntry[f + 1]`. */
-  firstEntry = new Uint32Array(1);
+  firstEntry: Uint32Array = new Uint32Array(1);
   /** 1 where a feature has a `properties` object. */
-  hasProperties = new Uint8Array(0);
+  hasProperties: Uint8Array = new Uint8Array(0);
   private index: Uint32Array = new Uint32Array(0);
-  private readonly keys = new Map<string, Buffer>();
-  private readonly lastKeys: { name: string; bytes: Buffer }[] = [];
+  /** How many of the bytes are in use, where they hold these attributes alone. Otherwise 0. */
+  textBytes = 0;
+  /** By the number of a key: see {@link locate}. */
+  entryOfKey: number[] = [];
+  /** Of properties, and of members. They are forgotten after each batch, since some layers have no end of keys. */
+  private readonly keys = [new Map<string, Key>(), new Map<string, Key>()];
+  private lastKeys: Key[] = [];
   private readonly number = new Float64Array(1);
 
   constructor(private readonly limits: Limits) {
@@ -40,7 +55,10 @@ export class JsonAttributes extends RowAttributes {
     this.view = viewOf(bytes);
     this.index = index;
     this.rows = [];
-    this.entryEnd = 0;
+    this.entryEnd = this.textBytes = 0;
+    this.entryOfKey = [];
+    this.lastKeys = [];
+    for (const keys of this.keys) keys.clear();
     this.firstEntry = new Uint32Array(count + 1);
     this.hasProperties = new Uint8Array(count);
   }
@@ -63,11 +81,7 @@ export class JsonAttributes extends RowAttributes {
 
   override get(feature: number, name: string): unknown {
     if (this.rows[feature]) return super.get(feature, name);
-    let key = this.keys.get(name);
-    if (!key) {
-      key = Buffer.from(JSON.stringify(name));
-      this.keys.set(name, key);
-    }
+    const key = this.key(name, 0).bytes;
     const { bytes, entries } = this;
     // Backwards, since the last of two equal keys counts.
     for (let at = this.firstEntry[feature + 1] - ENTRY.size; at >= this.firstEntry[feature]; at -= ENTRY.size) {
@@ -96,30 +110,51 @@ export class JsonAttributes extends RowAttributes {
     return stringAt(this.bytes, this.entries[entry], this.entries[entry + ENTRY.keyEnd]);
   }
 
-  private read(feature: number, isMember: number): Members | undefined {
-    let members: Members | undefined;
-    for (let at = this.firstEntry[feature]; at < this.firstEntry[feature + 1]; at += ENTRY.size) {
-      if (this.entries[at + ENTRY.isMember] !== isMember) continue;
-      members ??= new Map();
-      members.set(this.recurringKey(at, (at - this.firstEntry[feature]) / ENTRY.size), this.valueAt(at));
+  /**
+   * Numbers the keys of a feature's entries, and notes in `entryOfKey` where each is. A number below `firstEntry[feature]`
+   * there is an earlier feature's. Call it for a batch's features in order. Returns the key of each entry.
+   */
+  locate(feature: number): readonly Key[] {
+    const first = this.firstEntry[feature];
+    for (let at = first, position = 0; at < this.firstEntry[feature + 1]; at += ENTRY.size) {
+      this.entryOfKey[this.keyOf(at, position++).number] = at;
     }
-    return members;
+    return this.lastKeys;
   }
 
   /** Features mostly have the same keys in the same order, and comparing bytes is quicker than making a string. */
-  private recurringKey(entry: number, position: number): string {
-    const start = this.entries[entry];
-    const known = this.lastKeys[position];
-    if (known && matches(this.bytes, start, known.bytes)) return known.name;
-    const name = this.keyAt(entry);
-    this.lastKeys[position] = {
-      name,
-      bytes: Buffer.from(this.bytes.subarray(start, this.entries[entry + ENTRY.keyEnd])),
-    };
-    return name;
+  keyOf(entry: number, position: number): Key {
+    const { entries } = this;
+    const isMember = entries[entry + ENTRY.isMember];
+    let key = this.lastKeys[position];
+    if (key && key.isMember === isMember && this.isKeyAt(entries[entry], key)) return key;
+    key = this.key(this.keyAt(entry), isMember);
+    this.lastKeys[position] = key;
+    return key;
   }
 
-  private valueAt(entry: number): Value {
+  private isKeyAt(start: number, { bytes, words }: Key): boolean {
+    const { view } = this;
+    const last = start + bytes.length - 4;
+    if (last < start || last + 4 > this.bytes.length) return matches(this.bytes, start, bytes);
+    for (let i = 0; i < words.length; i++)
+      if (view.getInt32(Math.min(start + 4 * i, last), true) !== words[i]) return false;
+    return true;
+  }
+
+  key(name: string, isMember: number): Key {
+    let key = this.keys[isMember].get(name);
+    if (!key) {
+      const bytes = Buffer.from(JSON.stringify(name));
+      const words = new Int32Array(bytes.length < 4 ? 0 : Math.ceil(bytes.length / 4));
+      for (let i = 0; i < words.length; i++) words[i] = bytes.readInt32LE(Math.min(4 * i, bytes.length - 4));
+      key = { name, isMember, bytes, words, number: this.entryOfKey.push(-1) - 1 };
+      this.keys[isMember].set(name, key);
+    }
+    return key;
+  }
+
+  valueAt(entry: number): Value {
     const start = this.entries[entry + ENTRY.valueStart];
     const end = this.entries[entry + ENTRY.valueEnd];
     const first = this.bytes[start];
@@ -128,5 +163,15 @@ export class JsonAttributes extends RowAttributes {
       return parseValue(this.bytes.toString("utf8", start, end), this.limits);
     if (first <= 0x39) return new NumberText(shortText(this.bytes, start, end));
     return first === LETTER_N ? null : first === LETTER_T;
+  }
+
+  private read(feature: number, isMember: number): Members | undefined {
+    let members: Members | undefined;
+    for (let at = this.firstEntry[feature]; at < this.firstEntry[feature + 1]; at += ENTRY.size) {
+      if (this.entries[at + ENTRY.isMember] !== isMember) continue;
+      members ??= new Map();
+      members.set(this.keyOf(at, (at - this.firstEntry[feature]) / ENTRY.size).name, this.valueAt(at));
+    }
+    return members;
   }
 }

@@ -34,6 +34,21 @@ export function matches(bytes: Uint8Array, start: number, word: Uint8Array): boo
   return true;
 }
 
+export function holds(bytes: Uint8Array, start: number, end: number, byte: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] === byte) return true;
+  return false;
+}
+
+/** Where a number's point is, or its end if it has none. -1 if it has an exponent. */
+export function pointOf(bytes: Uint8Array, start: number, end: number): number {
+  let point = end;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === 0x2e) point = at;
+    else if (bytes[at] > 0x39) return -1;
+  }
+  return point;
+}
+
 export function skipString(bytes: Uint8Array, start: number): number {
   if (bytes[start] !== QUOTE) return ~start;
   for (let at = start + 1; ; at++) {

@@ -2,9 +2,11 @@ import { isUtf8 } from "node:buffer";
 import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import { viewOf } from "../files/buffers.js";
+import type { ByteWriter } from "../files/byte-writer.js";
+import type { JsonCells } from "../json/attribute-text.js";
 import { readNumber } from "../json/read-number.js";
-import { skipNumber } from "../json/scan.js";
-import { toPlain } from "../json/stringify.js";
+import { BACKSLASH, pointOf, QUOTE, skipNumber } from "../json/scan.js";
+import { stringifyValue, toPlain } from "../json/stringify.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import { isCalendarDate, shortText } from "../text/values.js";
 import { cutCharacterBytes } from "./dbf-charset.js";
@@ -14,7 +16,6 @@ import { BINARY_BYTES, type DbfField } from "./dbf-header.js";
 export const INDEX_SIZE = 3;
 
 const SPACE = 0x20;
-const POINT = 0x2e;
 const ZERO = 0x30;
 const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
 /** Stars for a value that did not fit, and how C libraries print NaN. */
@@ -22,7 +23,7 @@ const NO_NUMBER = /^(?:[*.?-]+|[+-]?(?:nan(?:\(ind\))?|1\.#(?:QNAN|IND)0*))$/i;
 const JULIAN_DAY_OF_1970 = 2_440_588;
 
 /** The rows of a dBASE table, left as bytes until a value is asked for. */
-export class DbfAttributes implements Attributes {
+export class DbfAttributes implements Attributes, JsonCells {
   bytes: Buffer = Buffer.alloc(0);
   view: DataView = viewOf(this.bytes);
   private index: Uint32Array = new Uint32Array(0);
@@ -70,13 +71,60 @@ export class DbfAttributes implements Attributes {
     return undefined;
   }
 
+  writeJson(out: ByteWriter, feature: number, index: number): void {
+    const field = this.fields[index];
+    const start = this.rowStart(feature) + field.offset;
+    out.reserve(field.width + 8);
+    const end =
+      field.letter === "C"
+        ? this.copyText(out, start, field)
+        : field.letter === "N"
+          ? this.copyNumber(out, start, field)
+          : -1;
+    if (end >= 0) out.length = end;
+    else out.text(stringifyValue(this.value(feature, field)));
+  }
+
+  /** Text that needs no escape, in ASCII or in UTF-8's two-byte letters. Returns where it ends, or -1 for other text. */
+  private copyText({ bytes: to, length }: ByteWriter, start: number, { width }: DbfField): number {
+    const { bytes } = this;
+    const end = this.trimmedEnd(start, width);
+    let at = length + 1;
+    for (let from = start; from < end; from++) {
+      const byte = bytes[from];
+      if (byte < SPACE || byte === QUOTE || byte === BACKSLASH) return -1;
+      to[at++] = byte;
+      if (byte < 0x80) continue;
+      if (this.charset !== UTF8 || byte < 0xc2 || byte > 0xdf || ++from === end || bytes[from] >> 6 !== 2) return -1;
+      to[at++] = bytes[from];
+    }
+    to[length] = to[at] = QUOTE;
+    return end > start ? at + 1 : -1;
+  }
+
+  private copyNumber(out: ByteWriter, first: number, { width, decimals }: DbfField): number {
+    const { bytes } = this;
+    let start = first;
+    while (start < first + width && bytes[start] === SPACE) start++;
+    const end = this.plainEnd(start, first + width, decimals);
+    if (end < 0) return -1;
+    out.copy(this.view, start, end);
+    return out.length;
+  }
+
+  private trimmedEnd(start: number, width: number): number {
+    const { bytes, view } = this;
+    let end = start + width;
+    while (end >= start + 4 && view.getInt32(end - 4) === 0x20202020) end -= 4;
+    while (end > start && (bytes[end - 1] === SPACE || bytes[end - 1] === 0)) end--;
+    return end;
+  }
+
   private value(feature: number, field: DbfField): Value {
     const { bytes } = this;
     let start = this.rowStart(feature) + field.offset;
     if (BINARY_BYTES[field.letter] === field.width) return this.binary(field.letter, start);
-    const limit = start + field.width;
-    let end = limit;
-    while (end > start && (bytes[end - 1] === SPACE || bytes[end - 1] === 0)) end--;
+    const end = this.trimmedEnd(start, field.width);
     if (field.type === "text") {
       // What follows a NUL is left over from an earlier value.
       let bits = 0;
@@ -88,8 +136,8 @@ export class DbfAttributes implements Attributes {
 
     while (start < end && (bytes[start] === SPACE || bytes[start] === 0)) start++;
     if (start === end) return null;
-    const number = field.type === "number" ? this.plainNumber(start, end, field.decimals) : undefined;
-    if (number) return number;
+    const kept = field.type === "number" ? this.plainEnd(start, end, field.decimals) : -1;
+    if (kept >= 0) return new NumberText(shortText(bytes, start, kept));
     const text = bytes.toString("latin1", start, end);
     const value =
       field.type === "number" ? numberOf(text, field.decimals) : field.type === "date" ? dateOf(text) : booleanOf(text);
@@ -102,18 +150,14 @@ export class DbfAttributes implements Attributes {
     return text;
   }
 
-  /** {@link numberOf} for digits that are already JSON, as nearly all are. */
-  private plainNumber(start: number, end: number, decimals: number): NumberText | undefined {
+  /** {@link numberOf} for digits that are already JSON, as nearly all are: where they end, or -1 for others. */
+  private plainEnd(start: number, end: number, decimals: number): number {
     const { bytes } = this;
-    let point = end;
-    for (let at = start; at < end; at++) {
-      if (bytes[at] === POINT) point = at;
-      else if (bytes[at] > ZERO + 9) return undefined;
-    }
-    if (point < end !== decimals > 0 || skipNumber(bytes, start) !== end) return undefined;
+    const point = pointOf(bytes, start, end);
+    if (point < 0 || point < end !== decimals > 0 || skipNumber(bytes, start) !== end) return -1;
     let kept = end;
     while (kept > point + 2 && bytes[kept - 1] === ZERO) kept--;
-    return new NumberText(shortText(bytes, start, kept));
+    return kept;
   }
 
   private decode(feature: number, field: DbfField, bytes: Buffer): string {

@@ -16,6 +16,10 @@ export function stemOf(path: string): string {
   return path.replace(/\.shp$/i, "");
 }
 
+export function partPath(path: string, number: number): string {
+  return number === 1 ? path : `${stemOf(path)}_part${number}.shp`;
+}
+
 /** Finds the files of a shapefile whatever their case: those with the `.shp`'s own spelling of the name come first. */
 export function sidecarFinder(path: string): (extension: string) => string[] {
   const folder = dirname(path);

@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import type { Extent } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
@@ -7,10 +6,11 @@ import { sameCrs } from "../../crs/compare.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { toEsriWkt } from "../../crs/write/esri.js";
 import { isStandard } from "../../crs/write/text.js";
-import { crsRecord, crsRecordText, standIn } from "../crs/record.js";
+import { crsRecord, crsRecordText } from "../crs/record.js";
 import { warnOfLostMembers } from "../fields/lost-members.js";
 import { viewOf } from "../files/buffers.js";
-import type { Output, OutputFile } from "../files/output.js";
+import type { Output } from "../files/output.js";
+import type { OutputFile } from "../files/output-file.js";
 import type { Encoded, Sink } from "../format.js";
 import { cpgText } from "./dbf-charset.js";
 import { dbfHeader, END_OF_FILE, rowBytesOf } from "./dbf-header.js";
@@ -26,7 +26,7 @@ import {
   rangeBytes,
   typeHasZ,
 } from "./layout.js";
-import { SIDECARS, sidecarFinder, stemOf } from "./sidecars.js";
+import { partPath, SIDECARS, sidecarFinder, stemOf } from "./sidecars.js";
 
 export async function shapefileSink(
   path: string,
@@ -41,13 +41,12 @@ export async function shapefileSink(
       "A shapefile is several files, so it cannot be piped or gzipped. Write a .zip, or pass --format zip.",
     );
   }
-  const partPath = (number: number): string => (number === 1 ? path : `${stemOf(path)}_part${number}.shp`);
   // Before any work, so that a CRS with no .prj form fails at once.
   const standardPrj = isStandard(layer.crs) ? toEsriWkt(layer.crs) : undefined;
   const parts = [await Part.create(path, output, encoding)];
-  for (let number = 1; number === 1 || existsSync(partPath(number)); number++) {
-    const find = sidecarFinder(partPath(number));
-    for (const file of [partPath(number), ...SIDECARS.flatMap(find)]) output.retire(file);
+  for (let number = 1; number === 1 || existsSync(partPath(path, number)); number++) {
+    const find = sidecarFinder(partPath(path, number));
+    for (const file of [partPath(path, number), ...SIDECARS.flatMap(find)]) output.retire(file);
   }
 
   return {
@@ -58,11 +57,11 @@ export async function shapefileSink(
         rest.count > 0;
         rest = await parts[parts.length - 1].append(rest)
       ) {
-        parts.push(await Part.create(partPath(parts.length + 1), output, encoding));
+        parts.push(await Part.create(partPath(path, parts.length + 1), output, encoding));
       }
     },
-    async finish(extent: Extent | null): ReturnType<Sink["finish"]> {
-      const fitted = standardPrj === undefined ? await standIn(layer.crs, extent) : undefined;
+    async finish(standIn): Promise<void> {
+      const fitted = standardPrj === undefined ? await standIn() : undefined;
       const prj = fitted ? toEsriWkt(fitted.crs) : (standardPrj as string);
       const told = parseCrs(prj);
       const isWhole =
@@ -87,7 +86,6 @@ export async function shapefileSink(
         );
       }
       warnOfLostMembers(layer, warn);
-      return { approximation: fitted && { name: fitted.crs.name, misfit: fitted.misfit } };
     },
   };
 }

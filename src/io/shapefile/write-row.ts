@@ -5,6 +5,8 @@ import type { Field } from "../../core/layer.js";
 import { type Column, valueText } from "../fields/schema.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
+import { ENTRY, JsonAttributes } from "../json/attributes.js";
+import { BACKSLASH, holds, pointOf, QUOTE } from "../json/scan.js";
 import { NUMBER_BYTES, writeFixed } from "../text/decimal.js";
 import { plainNumber } from "../text/values.js";
 import { DbfAttributes } from "./dbf-attributes.js";
@@ -18,6 +20,8 @@ export class RowWriter {
   private readonly rowBytes: number;
   private readonly added: Field[];
   private values: (Float64Array | undefined)[] = [];
+  /** Where attributes are JSON text: the number of each column's key. */
+  private keys: number[] = [];
   /** Where rows are copied: the start and end of each stretch of the input's row that is kept. */
   private stretches: number[] | undefined;
   private readonly digits = viewOf(new Uint8Array(2 * NUMBER_BYTES));
@@ -36,6 +40,9 @@ export class RowWriter {
     this.out.reserve(size);
     this.out.bytes.fill(SPACE, 0, size);
     this.values = this.added.map(({ name }) => batch.columns.get(name));
+    const { attributes } = batch;
+    if (attributes instanceof JsonAttributes)
+      this.keys = this.encoding.columns.map(({ name, member }) => attributes.key(name, member ? 1 : 0).number);
   }
 
   /** Writes a feature's row, or leaves the row blank and returns the reason why it cannot be written. */
@@ -45,6 +52,8 @@ export class RowWriter {
     const row = out.length++;
     let refusal: GroundgridError | undefined;
     if (encoding.copiesRows && attributes instanceof DbfAttributes) this.copyRow(attributes, feature);
+    else if (attributes instanceof JsonAttributes && !attributes.rows[feature])
+      refusal = this.writeEntries(batch, attributes, feature);
     else {
       const [properties, members] = [attributes.properties(feature), attributes.members(feature)];
       for (const column of encoding.columns) {
@@ -71,6 +80,45 @@ export class RowWriter {
     const row = attributes.rowStart(feature);
     for (let i = 0; i < stretches.length; i += 2)
       this.out.copy(attributes.view, row + stretches[i], row + stretches[i + 1]);
+  }
+
+  private writeEntries(batch: Batch, attributes: JsonAttributes, feature: number): GroundgridError | undefined {
+    const { columns } = this.encoding;
+    let refusal: GroundgridError | undefined;
+    attributes.locate(feature);
+    for (let i = 0; i < columns.length; i++) {
+      const at = attributes.entryOfKey[this.keys[i]];
+      const isThere = at >= attributes.firstEntry[feature] && at < attributes.firstEntry[feature + 1];
+      if (isThere && !this.copyEntry(attributes, at, columns[i])) {
+        const value = attributes.valueAt(at);
+        if (value !== null) refusal ??= this.writeValue(batch, feature, columns[i], value);
+      }
+      this.out.length += columns[i].width;
+    }
+    return refusal;
+  }
+
+  /** {@link writeValue} for plain text and plain numbers that fit, without making a string. Declines all else. */
+  private copyEntry({ bytes, view, entries }: JsonAttributes, at: number, { type, width, decimals }: Column): boolean {
+    const { out } = this;
+    const cell = out.length;
+    const start = entries[at + ENTRY.valueStart];
+    const end = entries[at + ENTRY.valueEnd];
+    if (type === "text" && bytes[start] === QUOTE) {
+      const size = end - start - 2;
+      if (size === 0 || size > width || bytes[end - 2] === SPACE || holds(bytes, start, end, BACKSLASH)) return false;
+      out.copy(view, start + 1, end - 1);
+    } else {
+      const point = type === "number" && bytes[start] !== QUOTE ? pointOf(bytes, start, end) : -1;
+      const size = point - start + (decimals > 0 ? decimals + 1 : 0);
+      if (point < 0 || size > width || end - start > size) return false;
+      out.length += width - size;
+      out.copy(view, start, end);
+      if (point === end && decimals > 0) out.bytes[out.length++] = 0x2e;
+      while (out.length < cell + width) out.bytes[out.length++] = 0x30;
+    }
+    out.length = cell;
+    return true;
   }
 
   private writeAdded(

@@ -1,15 +1,16 @@
 // What `adjust` writes.
+
 import { type Members, NO_ATTRIBUTES, NumberText, type Value } from "../../core/attributes.js";
 import { Batch, Kind, Role } from "../../core/batch.js";
 import { type Layer, numberField } from "../../core/layer.js";
-import type { Warn } from "../../core/warnings.js";
+import { type Warn, Warnings } from "../../core/warnings.js";
+import { BatchWriter } from "../../engine/batch-writer.js";
 import { writeRow } from "../../io/csv/cells.js";
 import { writeNumber } from "../../io/csv/numbers.js";
-import { destinationOf, encodeOptions, openSink } from "../../io/destination.js";
+import { destinationOf } from "../../io/destination.js";
 import { emptySchemaScan, finishSchema, scanSchema } from "../../io/fields/schema.js";
 import type { Output } from "../../io/files/output.js";
-import { extentOf } from "../../io/footprint.js";
-import { loadFormat } from "../../io/formats.js";
+import { PLAIN_TABLE } from "../../io/formats.js";
 import { roundTo } from "../../io/text/decimal.js";
 import { type AdjustedObservation, type AdjustedPoint, isDistance } from "../../reductions/network/model.js";
 import type { ListedPoint } from "./tables.js";
@@ -32,7 +33,7 @@ export async function writePoints(
   listed: readonly ListedPoint[],
   options: { format?: string; warn: Warn },
 ): Promise<void> {
-  const { format: named = path === "-" ? "csv" : undefined, warn } = options;
+  const { format: named = path === "-" ? PLAIN_TABLE : undefined, warn } = options;
   const destination = destinationOf(path, { format: named });
   const layer = {
     ...declared,
@@ -55,18 +56,12 @@ export async function writePoints(
 
   const scan = emptySchemaScan();
   scanSchema(scan, batch);
-  const format = await loadFormat(destination.format);
-  const encoding = await format.encoding(
-    layer,
-    async () => finishSchema(scan),
-    encodeOptions(layer, destination, {}, warn),
-  );
-  const encoded = format.encoder(encoding, layer)(batch);
+  const warnings = new Warnings(({ code, message }) => warn(code, message));
+  const writer = new BatchWriter(destination, output, layer, { warnings, schema: finishSchema(scan) });
+  await writer.write(batch);
   for (const error of batch.rejected.values()) throw error;
-  for (const { code, message } of batch.warnings.list()) warn(code, message);
-  const sink = await openSink(destination, output, encoding, layer, warn);
-  await sink.write(encoded);
-  await sink.finish(extentOf(batch));
+  warnings.merge(batch.warnings.list());
+  await writer.finish();
 }
 
 /** Values are metres or decimal degrees, and residuals and deviations metres or arc-seconds. */

@@ -1,8 +1,7 @@
 import { join, relative, resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
-import { containerOf, containerOfName } from "../../io/formats.js";
-import { READ_SIDECARS, SIDECARS, sidecarFinder } from "../../io/shapefile/sidecars.js";
+import { containerOf, containerOfName, FORMATS, traitsOfName } from "../../io/formats.js";
 import { isWithin, type Matches, shown } from "./glob.js";
 import type { BatchOptions } from "./options.js";
 import { identitiesOf, identityOf, statOf } from "./stamps.js";
@@ -16,8 +15,8 @@ export interface Input {
   output: string;
 }
 
-/** Those that bear on what is read. A spatial index, which a GIS may add at any time, does not. */
-const IS_SIDECAR = new RegExp(`\\.(${SIDECARS.join("|").replace(".", "\\.")})$`, "i");
+const SIDECARS = Object.values(FORMATS).flatMap(({ sidecarEndings = [] }) => sidecarEndings);
+const IS_SIDECAR = new RegExp(`\\.(${SIDECARS.join("|").replaceAll(".", "\\.")})$`, "i");
 const EXTENSION = /(\.[^./\\]+)?(\.gz)?$/i;
 
 /** The layers among the matches, each with its output. `others` are the identities of files that are no inputs. */
@@ -41,7 +40,7 @@ export function chooseInputs(
       const ending = extension ?? (isNamed ? undefined : extensionOf(options.inputFormat as string, "--input-format"));
       const name = relative(base, path);
       const output = join(outDir, ending ? `${name.replace(EXTENSION, "")}.${ending}` : name);
-      const files = [path, ...sidecarsOf(path)];
+      const files = [path, ...(traitsOfName(path)?.sidecarsOf?.(path) ?? [])];
       inputs.push({
         path,
         files,
@@ -68,21 +67,14 @@ export function someOf(paths: readonly string[]): string {
   return paths.slice(0, 3).map(shown).join(", ") + (paths.length > 3 ? ` and ${paths.length - 3} more` : "");
 }
 
-function sidecarsOf(path: string): string[] {
-  const container = containerOfName(path);
-  if (container === "shapefile") return READ_SIDECARS.flatMap(sidecarFinder(path));
-  if (container !== "csv") return [];
-  const stem = path.replace(EXTENSION, "");
-  return [`${path.replace(/\.gz$/i, "")}.crs.json`, `${stem}.crs.json`, `${stem}.prj`, `${stem}.PRJ`].filter(statOf);
-}
-
 function extensionOf(format: string, flag: string): string {
   const [, name, gzip = ""] = /^\.?(.*?)(\.gz)?$/s.exec(format.toLowerCase()) as RegExpExecArray;
   const container = containerOf("", name, flag);
-  if (gzip && (container === "shapefile" || container === "zip")) {
+  if (gzip && (container === "zip" || !FORMATS[container].canBePiped)) {
     throw new GroundgridError("BAD_OPTION", `Only text can be gzipped, so ${flag} does not take ${format}. Pass zip.`);
   }
-  return container === "shapefile" ? "shp" : name + gzip;
+  const extensions = container === "zip" ? [name] : FORMATS[container].extensions;
+  return (extensions.includes(name) ? name : extensions[0]) + gzip;
 }
 
 /** Names that differ only in case clash too, since they are one file on many disks. */

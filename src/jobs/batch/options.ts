@@ -2,11 +2,11 @@ import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import { withDefaultLimits } from "../../core/limits.js";
-import { skipsErrors } from "../../engine/plan.js";
+import { rejectsDestination } from "../../engine/rejects.js";
 import { loadCrs } from "../../io/crs/load.js";
 import { checkHeightOptions } from "../../stages/heights/options.js";
-import { rejectsDestination } from "../convert/convert.js";
 import type { ConvertOptions } from "../convert/options.js";
+import { skipsErrors } from "../convert/plan.js";
 import type { JobOptions } from "./job.js";
 import { statOf } from "./stamps.js";
 

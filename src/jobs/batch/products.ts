@@ -1,10 +1,11 @@
 import { createReadStream, readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { createInterface } from "node:readline";
+import { rejectsDestination } from "../../engine/rejects.js";
 import { Output } from "../../io/files/output.js";
 import { onFile } from "../../io/files/system-errors.js";
+import { FORMATS } from "../../io/formats.js";
 import type { Digest } from "../../report/digest/digest.js";
-import { rejectsDestination } from "../convert/convert.js";
 import type { BatchOptions } from "./options.js";
 import type { State } from "./state.js";
 import type { BatchSummary } from "./summary.js";
@@ -94,7 +95,7 @@ export class Products {
     parts: readonly Contribution[],
     { source }: BatchSummary,
   ): AsyncGenerator<string> {
-    const isCollection = rejectsDestination(path).format === "geojson";
+    const isCollection = !FORMATS[rejectsDestination(path).format].isSequence;
     const before = /\.geojsons(\.gz)?$/i.test(path) ? "\x1e" : "";
     const head = (crs?: unknown): string =>
       `{"type":"FeatureCollection",${crs && source.definition ? `"crs":${JSON.stringify(crs)},` : ""}"features":[`;

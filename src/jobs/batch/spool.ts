@@ -1,11 +1,11 @@
 // A converted range on its way to the output. Each chunk is the length of its JSON, that JSON, and then its buffers.
 
 import type { ChunkResult } from "../../engine/task.js";
+import type { Take } from "../../engine/threads/pool.js";
 import { recycle, takeBuffer } from "../../io/files/buffers.js";
-import { openFile } from "../../io/files/output.js";
+import { openFile } from "../../io/files/output-file.js";
 import { openRandomAccess } from "../../io/files/random-access.js";
 import type { Encoded } from "../../io/format.js";
-import type { Take } from "../convert/convert.js";
 
 const LENGTH_BYTES = 4;
 

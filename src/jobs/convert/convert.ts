@@ -1,29 +1,28 @@
-import type { Extent } from "../../core/crs.js";
-import { GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
 import { Warnings } from "../../core/warnings.js";
-import { planStages, type StagePlan, skipsErrors, wantsAreas } from "../../engine/plan.js";
+import { type StagePlan, wantsAreas } from "../../engine/plan.js";
+import { rejectsDestination } from "../../engine/rejects.js";
 import { inputOf, type Scan, scanLayer } from "../../engine/scan.js";
 import { addTally, emptyTally, roundedTotals, type Tally } from "../../engine/tally.js";
-import { type ChunkResult, createProcessor, type Writing } from "../../engine/task.js";
-import { Pool } from "../../engine/threads/pool.js";
-import { type Destination, destinationOf, encodeOptions, isTable, openSink } from "../../io/destination.js";
+import { planWriting, Target } from "../../engine/target.js";
+import type { Task, Writing } from "../../engine/task.js";
+import { Pool, type Take } from "../../engine/threads/pool.js";
+import { type Destination, destinationOf } from "../../io/destination.js";
 import type { Schema } from "../../io/fields/schema.js";
-import { recycle } from "../../io/files/buffers.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
-import { unionOf } from "../../io/footprint.js";
-import type { Encoded, Range, Sink } from "../../io/format.js";
-import { loadFormat } from "../../io/formats.js";
+import type { Range } from "../../io/format.js";
+import { FORMATS } from "../../io/formats.js";
 import { type LayerReader, openLayer } from "../../io/open-layer.js";
 import type { Digest } from "../../report/digest/digest.js";
-import { chainStages } from "../../stages/chain.js";
-import { coordinateGuard } from "../../stages/coordinate-guard.js";
+import { stagedLayer } from "../../stages/chain.js";
 import { describeHeights } from "../../stages/heights/heights.js";
 import { demOf } from "../../stages/heights/options.js";
 import { planAudit } from "../../stages/measure/audit.js";
 import type { ConvertOptions } from "./options.js";
+import { measuresAnything, planConversion, skipsErrors } from "./plan.js";
 import { summarizeCrs } from "./summarize.js";
+import { WATCHERS } from "./watchers.js";
 
 /**
  * Converts a layer from bytes to bytes, on several threads if it is large. With no `output` it only measures.
@@ -70,9 +69,6 @@ export interface Plan extends StagePlan {
   rejects?: Writing;
 }
 
-/** Takes the result of each chunk, in order. */
-export type Take = (result: ChunkResult) => Promise<void>;
-
 export interface Outcome {
   summary: Summary;
   tally: Tally;
@@ -101,32 +97,28 @@ export class Conversion {
     const { destination, options, reader } = this;
     const warn = this.resources.warnings.add;
     const footprint = async (): Promise<Scan["footprint"]> => (await this.scan()).footprint;
-    const staged = await planStages(this.input, reader.layer, options, footprint, warn);
-    const { layer, close } = await chainStages(coordinateGuard(reader.layer), staged.stages, warn);
-    await close();
-    const rejects = await this.planRejects();
-    if (!destination) return { ...staged, layer, rejects };
-
-    const { format } = destination;
+    const staged = await planConversion(this.input, reader.layer, options, footprint, warn);
+    const layer = await stagedLayer(reader.layer, staged.stages, warn);
     const schema = async (): Promise<Schema> => reader.source.schema ?? (await this.scan()).schema;
-    const encoding = await (await loadFormat(format)).encoding(
-      layer,
-      schema,
-      encodeOptions(layer, destination, options, warn),
-    );
-    return { ...staged, layer, rejects, output: { format, encoding } };
+    const rejects =
+      options.rejects === undefined
+        ? undefined
+        : await planWriting(reader.layer, rejectsDestination(options.rejects), schema, {}, quiet);
+    const output = destination && (await planWriting(layer, destination, schema, options, warn));
+    return { ...staged, layer, rejects, output };
   }
 
   /** Converts the chunks, and writes nothing. */
   async pass({ stages, output, rejects }: Plan, digest: boolean, take: Take): Promise<void> {
     const { options, reader, resources } = this;
-    const task = { input: inputOf(reader), stages, output, rejects, skip: skipsErrors(options), scan: { digest } };
-    const local = await createProcessor(task, resources.warnings.add);
-    try {
-      await resources.pool.run(reader.source, true, task, local, take);
-    } finally {
-      await local.close();
-    }
+    const watch = digest ? [{ name: "digest" }] : [];
+    const onRefusal = skipsErrors(options) ? "skip" : "stop";
+    const task: Task = { input: inputOf(reader), stages, output, rejects, onRefusal, watch };
+    await resources.pool.run(reader.source.chunks(true), task, take, {
+      progress: () => reader.source.progress(),
+      warn: resources.warnings.add,
+      watchers: WATCHERS,
+    });
   }
 
   /**
@@ -140,26 +132,26 @@ export class Conversion {
   ): Promise<Outcome> {
     const { destination, options, reader } = this;
     const { warnings, files } = this.resources;
-    const sink = destination && (await openSink(destination, files, plan.output?.encoding, plan.layer, warnings.add));
-    const rejectSink =
-      options.rejects === undefined
+    const target =
+      destination && plan.output && (await Target.open(destination, files, plan.output, plan.layer, warnings.add));
+    const rejects =
+      options.rejects === undefined || !plan.rejects
         ? undefined
-        : await openSink(rejectsDestination(options.rejects), files, plan.rejects?.encoding, reader.layer, quiet);
+        : await Target.open(rejectsDestination(options.rejects), files, plan.rejects, reader.layer, quiet);
     const digests = digest ? await import("../../report/digest/digest.js") : undefined;
     const outcome: Omit<Outcome, "summary"> = { tally: emptyTally(), digest: digests?.emptyDigest() };
-    let extent: Extent | null = null;
 
     await results(async (result) => {
       addTally(outcome.tally, result.tally);
       warnings.merge(result.warnings);
-      extent = unionOf(extent, result.extent);
-      if (outcome.digest && result.digest) outcome.digest = digests?.mergeDigests(outcome.digest, result.digest);
-      await deliver(result.encoded, sink);
-      await deliver(result.rejects, rejectSink);
+      const more = result.watched?.digest as Digest | undefined;
+      if (outcome.digest && more) outcome.digest = digests?.mergeDigests(outcome.digest, more);
+      await target?.write(result.encoded, result.extent);
+      await rejects?.write(result.rejects);
       options.onProgress?.({ pass: "convert", features: outcome.tally.read, share: reader.source.progress() });
     });
-    const finished = await sink?.finish(extent);
-    await rejectSink?.finish(null);
+    const finished = await target?.finish();
+    await rejects?.finish();
 
     const summary = { ...(await this.summarize(plan, outcome.tally)), ...finished };
     if (options.summary !== undefined) await files.writeFile(options.summary, `${JSON.stringify(summary, null, 2)}\n`);
@@ -176,7 +168,8 @@ export class Conversion {
     const { options, reader } = this;
     let features = 0;
     this.scanned ??= await scanLayer(reader, this.resources.pool, {
-      schema: this.destination !== undefined && isTable(this.destination) && !reader.source.schema,
+      schema:
+        this.destination !== undefined && FORMATS[this.destination.format].isTable === true && !reader.source.schema,
       skip: skipsErrors(options),
       onChunk({ tally }): void {
         features += tally.read;
@@ -186,22 +179,12 @@ export class Conversion {
     return this.scanned;
   }
 
-  private async planRejects(): Promise<Writing | undefined> {
-    const { rejects } = this.options;
-    if (rejects === undefined) return undefined;
-    const destination = rejectsDestination(rejects);
-    const { layer } = this.reader;
-    const format = await loadFormat(destination.format);
-    const schema = async (): Promise<Schema> => (await this.scan()).schema;
-    const encoding = await format.encoding(layer, schema, encodeOptions(layer, destination, {}, quiet));
-    return { format: destination.format, encoding };
-  }
-
-  private async summarize({ layer, operation, stages }: Plan, tally: Tally): Promise<Summary> {
+  private async summarize(plan: Plan, tally: Tally): Promise<Summary> {
+    const { layer, operation } = plan;
     const { options, reader } = this;
     const { warnings, files, started } = this.resources;
     const { read, rejected, within, outside } = tally;
-    const usesHeights = options.height !== undefined && stages.some((stage) => "options" in stage);
+    const usesHeights = options.height !== undefined && measuresAnything(plan);
     const heights = usesHeights ? await describeHeights(options, layer) : null;
     const audit = wantsAreas(options) ? planAudit(options, layer) : null;
     return {
@@ -223,21 +206,6 @@ export class Conversion {
 }
 
 function quiet(): void {}
-
-async function deliver(encoded: Encoded | undefined, sink: Sink | undefined): Promise<void> {
-  if (!encoded) return;
-  await sink?.write(encoded);
-  encoded.buffers.forEach(recycle);
-}
-
-export function rejectsDestination(path: string): Destination {
-  const destination = destinationOf(path, {});
-  if (destination.format === "geojson" || destination.format === "ndjson") return destination;
-  throw new GroundgridError(
-    "BAD_OPTION",
-    `--rejects takes a .geojson or .ndjson file, since those can hold any feature, and not ${path}.`,
-  );
-}
 
 /** Every file that the run reads. */
 function inputFiles({ files }: LayerReader, options: ConvertOptions): string[] {

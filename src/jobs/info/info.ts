@@ -7,7 +7,7 @@ import { type Warning, Warnings } from "../../core/warnings.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
-import type { FormatName } from "../../io/format.js";
+import type { FormatName } from "../../io/formats.js";
 import { type InputOptions, type LayerReader, openLayer } from "../../io/open-layer.js";
 import { summarizeCrs } from "../convert/summarize.js";
 
@@ -85,7 +85,7 @@ export async function layerInfo(input: string, options: InputOptions = {}): Prom
       ),
       hasZ: schema.hasZ,
       hasM: schema.hasM,
-      fields: reader.formatName === "shapefile" ? (reader.layer.fields ?? []) : found,
+      fields: reader.traits.declaresFields ? (reader.layer.fields ?? []) : found,
       warnings: warnings.list(),
     };
   } finally {

@@ -1,19 +1,16 @@
 import { Batch, Kind, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
+import { pick } from "../../core/pick.js";
 import type { Summary } from "../../core/summary.js";
-import { planStages } from "../../engine/plan.js";
+import { FRAME_OPTIONS, HEIGHT_OPTIONS, planStages } from "../../engine/plan.js";
 import type { ReprojectPlan } from "../../stages/reproject/plan.js";
 import { reprojectStage, reversePlan } from "../../stages/reproject/reproject.js";
 import type { Stage } from "../../stages/stage.js";
-import { pick } from "../convert/options.js";
 import { type Path, sizeOf } from "./item.js";
 import type { VerifyOptions } from "./types.js";
 
-const STEERING = [
-  ...(["epoch", "toEpoch", "plate", "shiftGrid", "operation", "maxError", "assumeSameFrame"] as const),
-  ...(["height", "heightType", "heightUnit", "geoid", "limits"] as const),
-];
+const STEERING = [...FRAME_OPTIONS, ...HEIGHT_OPTIONS];
 
 /** The paths in the other CRS, or the reason why they have no place there. */
 export type Mover = (paths: readonly Path[]) => Promise<Path[] | GroundgridError>;
@@ -40,7 +37,7 @@ export async function planJourney(
   const steering = { ...pick(options, STEERING), epoch, to: target.crs };
   if (target.epoch !== epoch) steering.toEpoch ??= target.epoch;
   async function planWith(operation: string | undefined): Promise<ReprojectPlan> {
-    const { stages } = await planStages("", source, { ...steering, operation }, footprint, quiet);
+    const { stages } = await planStages(source, { ...steering, operation }, footprint, quiet);
     return stages.flatMap((stage) => (stage.name === "reproject" ? [stage.plan] : []))[0];
   }
   const isRecorded = ({ operation, shifts }: ReprojectPlan): boolean =>

@@ -33,7 +33,7 @@ export async function settleRules(
     throw new GroundgridError("BAD_OPTION", `--tolerance takes metres, 0 or more, not ${options.tolerance}.`);
   }
   const { reader } = input;
-  const toDbf = output.reader.formatName === "shapefile";
+  const { hasDbf = false, keepsM } = output.reader.traits;
   let scanning: Promise<Scan> | undefined;
   const scan = (): Promise<Scan> => {
     scanning ??= scanLayer(reader, new Pool(1, options.signal), { schema: output.isTable, skip: true });
@@ -56,7 +56,8 @@ export async function settleRules(
     );
   }
   const names = { properties: new Map(), members: new Map() };
-  if (output.isTable) (toDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
+  if (output.isTable)
+    (hasDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
   return {
     journey,
     ruler: new Ruler(journey.plan.source),
@@ -65,9 +66,9 @@ export async function settleRules(
     rounding,
     names,
     table: output.isTable,
-    cutText: toDbf && options.cutText === true,
+    cutText: hasDbf && options.cutText === true,
     fillsZ: output.isTable,
-    holdsM: toDbf || (!input.isTable && !output.isTable),
+    holdsM: keepsM || (!input.isTable && !output.isTable),
   };
 }
 

@@ -32,8 +32,9 @@ export class Side {
       if (!(await isZip(path, given))) {
         const reader = await openLayer(path, given);
         const paths = [path];
-        const next = (): string => `${stemOf(path)}_part${paths.length + 1}.shp`;
-        while (inParts && reader.formatName === "shapefile" && existsSync(next())) paths.push(next());
+        const { partPath } = reader.traits;
+        while (inParts && partPath && existsSync(partPath(path, paths.length + 1)))
+          paths.push(partPath(path, paths.length + 1));
         return new Side(reader, paths, options, folders);
       }
       const paths = await unzipped(path, given.layer, inParts, options, folders);
@@ -52,7 +53,7 @@ export class Side {
 
   /** Whether its attributes are the cells of a table, where every feature has every field. */
   get isTable(): boolean {
-    return this.reader.formatName === "shapefile" || this.reader.formatName === "csv";
+    return this.reader.traits.isTable ?? false;
   }
 
   async *items(): AsyncGenerator<Item> {
@@ -66,9 +67,9 @@ export class Side {
   }
 
   private read(path: string): AsyncIterable<Unnumbered> {
-    const { formatName, layer, source } = this.reader;
-    if (formatName === "csv") return readBatches(this.reader.batches());
-    if (formatName !== "shapefile") return readJson(path, source.divisible ?? false, this.options);
+    const { traits, layer, source } = this.reader;
+    if (!traits.witness) return readBatches(this.reader.batches());
+    if (traits.witness === "json-tokens") return readJson(path, source.divisible ?? false, this.options);
     return readShapes(path, { charset: source.charset, degrees: !layer.crs.projection }, this.options);
   }
 }

@@ -4,7 +4,7 @@ import type { Summary } from "../../core/summary.js";
 import { sameCrs } from "../../crs/compare.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { isStandard } from "../../crs/write/text.js";
-import { containerOfName } from "../../io/formats.js";
+import { traitsOfName } from "../../io/formats.js";
 import { openOptions } from "../../io/open-layer.js";
 import { summarizeCrs } from "../convert/summarize.js";
 import { align } from "./align.js";
@@ -124,7 +124,7 @@ async function* unrejected(input: Side, options: VerifyOptions, counts: Counts):
 
 async function* rejectedNumbers({ rejects, limits, signal }: VerifyOptions): AsyncGenerator<number, undefined> {
   if (rejects === undefined) return;
-  const lines = containerOfName(rejects) === "ndjson";
+  const lines = traitsOfName(rejects)?.isSequence ?? false;
   for await (const { properties } of readJson(rejects, lines, openOptions({ limits, signal }, rejects))) {
     const number = properties.get("reject_feature");
     if (number instanceof NumberText) yield Number(number.text);
@@ -158,7 +158,7 @@ function describeLimits(input: Side, output: Side, { journey, measures }: Rules,
   }
   if (journey.moves) unchecked.add("The projection's formulas: the way back is groundgrid's own inverse.");
   if (!isStandard(output.reader.layer.crs)) unchecked.add("The standard grid that other software is told of.");
-  if (input.reader.formatName === "csv" || output.reader.formatName === "csv") {
-    unchecked.add("How the CSV is parsed: it was read by the same code that convert uses.");
+  for (const { witness, title } of [input.reader.traits, output.reader.traits]) {
+    if (!witness) unchecked.add(`How the ${title} is parsed: it was read by the same code that convert uses.`);
   }
 }

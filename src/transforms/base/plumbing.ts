@@ -1,5 +1,6 @@
 import type { Readable, Writable } from "node:stream";
-import { abortError, type GroundgridError } from "../../core/errors.js";
+import type { Batch } from "../../core/batch.js";
+import { abortError, type GroundgridError, type Place } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import { type Warning, Warnings } from "../../core/warnings.js";
 import type { Feature } from "../features/carried.js";
@@ -14,19 +15,25 @@ export interface StreamOptions {
   onReject?: (error: GroundgridError, feature?: Feature) => void;
 }
 
-const emptyLayers = new WeakMap<object, () => Promise<Layer | undefined>>();
+const known = new WeakMap<object, Plumbing>();
 
-/** What each of our streams needs around its work: warnings, rejections, abort, and the layer of an empty input. */
+/** What each of our streams needs around its work: warnings, rejections, abort, and knowledge of its neighbours. */
 export class Plumbing {
   readonly warnings: Warnings;
   /** Aborts when the stream is destroyed, for whatever reason. */
   readonly signal: AbortSignal;
   private readonly controller = new AbortController();
+  /** Set once the stream has been written to, as opposed to being handed batches. */
+  isFed = false;
+  /** A layer with no features has none to carry its CRS, so streams that are piped together ask each other. */
+  layer: Layer | undefined;
   private upstream: object | undefined;
+  private feeders = 0;
+  private readonly consumers = new Set<Plumbing>();
 
   constructor(
-    private readonly stream: Readable | Writable,
-    private readonly options: StreamOptions,
+    readonly stream: Readable | Writable,
+    readonly options: StreamOptions,
   ) {
     const { signal, onWarning } = options;
     this.signal = this.controller.signal;
@@ -35,8 +42,15 @@ export class Plumbing {
       if (stream.emit("warning", warning) || onWarning) return;
       process.emitWarning(warning.message, { type: "GroundgridWarning", code: warning.code });
     });
-    stream.once("pipe", (source: object) => {
-      this.upstream = source;
+    known.set(stream, this);
+    stream.on("pipe", (source: object) => {
+      this.upstream ??= source;
+      this.feeders++;
+      known.get(source)?.consumers.add(this);
+    });
+    stream.on("unpipe", (source: object) => {
+      this.feeders--;
+      known.get(source)?.consumers.delete(this);
     });
     if (signal?.aborted) process.nextTick(this.abort);
     else signal?.addEventListener("abort", this.abort, { once: true });
@@ -48,19 +62,38 @@ export class Plumbing {
     this.controller.abort();
   }
 
-  /** Throws the error, unless the user takes rejections. */
-  reject(error: GroundgridError, feature?: Feature): void {
-    if (!this.options.onReject) throw error;
-    this.options.onReject(error, feature);
+  /**
+   * Hands a batch's refused features to the user. If the user takes none, it cuts the batch short before the first, and
+   * returns the error with which the stream is to end once the features before it are out.
+   */
+  refuse(
+    batch: Batch,
+    place: (index: number) => Place,
+    featureAt?: (index: number) => Feature,
+  ): GroundgridError | undefined {
+    for (const [index, refusal] of batch.refusals()) {
+      const error = refusal.at(place(index));
+      if (this.options.onReject) this.options.onReject(error, featureAt?.(index));
+      else {
+        batch.truncate(index);
+        return error;
+      }
+    }
+    return undefined;
   }
 
-  /** A layer with no features has none to carry its CRS, so streams that are piped together ask each other. */
-  offerEmptyLayer(layer: () => Promise<Layer | undefined>): void {
-    emptyLayers.set(this.stream, layer);
+  /** Our stream that this one is piped to, where nothing else can see or add to what passes between the two. */
+  privateConsumer(): Plumbing | undefined {
+    const stream = this.stream as Readable;
+    const [consumer] = this.consumers;
+    const isPrivate = stream.listenerCount("data") === 1 && stream.readableFlowing && stream.readableLength === 0;
+    return isPrivate && consumer?.feeders === 1 && !consumer.isFed && (consumer.stream as Writable).writable
+      ? consumer
+      : undefined;
   }
 
-  async upstreamLayer(): Promise<Layer | undefined> {
-    return this.upstream && emptyLayers.get(this.upstream)?.();
+  upstreamLayer(): Layer | undefined {
+    return this.upstream && known.get(this.upstream)?.layer;
   }
 
   private readonly abort = (): void => {
@@ -68,20 +101,12 @@ export class Plumbing {
   };
 }
 
-/** Calls a stream's callback when the work is done, at once if it needs no promise. */
-export function settle(work: () => void | Promise<void>, callback: (error?: Error | null) => void): void {
-  let running: void | Promise<void>;
-  try {
-    running = work();
-  } catch (error) {
-    callback(error as Error);
-    return;
-  }
-  // On the next tick, so that an exception in what the callback starts is not taken for this work's.
-  if (running)
-    running.then(
-      () => process.nextTick(callback),
-      (error) => process.nextTick(callback, error),
-    );
-  else callback();
+export type Callback = (error?: Error | null) => void;
+
+/** Calls back on the next tick, so that an exception in what the callback starts is not taken for this work's. */
+export function settle(work: Promise<unknown> | undefined, callback: Callback): void {
+  Promise.resolve(work).then(
+    () => process.nextTick(callback),
+    (error) => process.nextTick(callback, error),
+  );
 }

@@ -1,181 +1,192 @@
-import { join } from "node:path";
+import type { Writable } from "node:stream";
 import { Batch } from "../../core/batch.js";
-import type { Extent } from "../../core/crs.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import { DEEPEST_JSON } from "../../core/limits.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
-import { AttributeText } from "../../engine/packed/attribute-text.js";
-import { type Destination, encodeOptions, isTable, openSink, type WriteOptions } from "../../io/destination.js";
-import { emptySchemaScan, finishSchema, scanSchema } from "../../io/fields/schema.js";
-import { recycle } from "../../io/files/buffers.js";
-import { Output, type OutputFile, openFile } from "../../io/files/output.js";
-import { removeTemporary, temporaryFolder } from "../../io/files/temporary.js";
-import { extentOf, unionOf } from "../../io/footprint.js";
-import type { Encoder, Sink } from "../../io/format.js";
-import { loadFormat } from "../../io/formats.js";
-import { geoJsonEncoder } from "../../io/geojson/encoder.js";
-import { openLayer } from "../../io/open-layer.js";
-import { coordinateGuard } from "../../stages/coordinate-guard.js";
+import { BatchWriter } from "../../engine/batch-writer.js";
+import { STREAM_THREADS } from "../../engine/threads/pool.js";
+import type { Destination, WriteOptions } from "../../io/destination.js";
+import type { Schema } from "../../io/fields/schema.js";
+import { Output, statOrNothing } from "../../io/files/output.js";
+import type { OutputFile } from "../../io/files/output-file.js";
+import { FORMATS } from "../../io/formats.js";
+import { AttributeText } from "../../io/json/attribute-text.js";
 import { type Feature, LayerTracker, provenance } from "../features/carried.js";
-import { addGeometry } from "../features/from-feature.js";
-import { toFeature } from "../features/to-feature.js";
-import type { Plumbing } from "./plumbing.js";
-import type { StageOptions } from "./stage-stream.js";
+import { addAttributes, addGeometry } from "../features/from-feature.js";
+import type { Foresight, Load } from "../features/load.js";
+import { featureMaker } from "../features/to-feature.js";
+import { BATCH_FEATURES, Intake, isFull } from "./intake.js";
+import { type Callback, Plumbing, settle } from "./plumbing.js";
+import type { StageOptions } from "./step.js";
 
-const BATCH_FEATURES = 512;
-const BATCH_VERTICES = 16_384;
-/** What was written from Features is ours, so it is read back with no limit of its own. */
-const NO_LIMITS = { featureBytes: 2 ** 31, jsonDepth: DEEPEST_JSON };
+export type WriteLayerOptions = WriteOptions & StageOptions & { threads?: number };
 
-/** A table's columns come from all its features, so those wait in a temporary file until the last has been seen. */
-interface Spool {
-  path: string;
-  file: OutputFile;
-  encode: Encoder;
-}
+/** A whole batch is encoded at once, so rows that are wider than this go through the spool, which can cut it. */
+const WIDEST_ROW = 2048;
+const writers = new WeakMap<Plumbing, Writer>();
 
-/** Gathers Features into batches, and writes those as `convert()` does. One call at a time, but for `discard`. */
-export class FeatureWriter {
-  private readonly tracker: LayerTracker;
+/** A writing stream's part in a pipeline. It gathers Features or takes batches, and has the engine write those. */
+export class Writer {
+  readonly tracker: LayerTracker;
+  readonly intake: Intake;
+  readonly plumbing: Plumbing;
   private readonly batch = new Batch();
-  private readonly attributes = new AttributeText(BATCH_FEATURES);
-  private readonly features: Feature[] = [];
-  private readonly scan = emptySchemaScan();
-  private output: Output | undefined;
-  private spool: Spool | undefined;
-  private target: { encode: Encoder; sink: Sink; bytesEach?: number } | undefined;
-  private extent: Extent | null = null;
+  private readonly text = new AttributeText();
+  private features: Feature[] = [];
+  private seen = 0;
+  private open: { files: Output; writer: BatchWriter; foresight?: Foresight } | undefined;
 
   constructor(
+    stream: Writable,
     private readonly destination: Destination,
-    private readonly options: WriteOptions & StageOptions,
-    private readonly plumbing: Plumbing,
+    private readonly options: WriteLayerOptions,
     private readonly pipe?: OutputFile,
   ) {
     this.tracker = new LayerTracker(options.from);
+    this.plumbing = new Plumbing(stream, options);
+    this.intake = new Intake(this.plumbing, { add: (feature) => this.add(feature), flush: () => this.flush() });
+    writers.set(this.plumbing, this);
   }
 
-  /** Returns a promise where the caller must wait. */
-  add(feature: Feature): void | Promise<void> {
+  /** The writer that can take this stream's batches as they are. */
+  static after(plumbing: Plumbing): Writer | undefined {
+    const consumer = plumbing.privateConsumer();
+    return consumer && writers.get(consumer);
+  }
+
+  /** Learns a table's columns beforehand, so that it needs no spool. Only a file can be begun again if more come. */
+  expect(foresight: Foresight): Promise<void> {
+    const { path, format } = this.destination;
+    return this.intake.inTurn(async () => {
+      const isFile = path !== "-" && statOrNothing(path)?.isFile() !== false;
+      if (this.open || !FORMATS[format].isTable || !isFile || this.options.onReject) return;
+      const schema = await foresight.schema();
+      const rowBytes = schema.columns.reduce((sum, { width }) => sum + width, 0);
+      if (rowBytes > 0 && rowBytes <= WIDEST_ROW) this.begin(schema).foresight = foresight;
+    });
+  }
+
+  take({ batch, featureAt, features, foresight }: Load): Promise<void> {
+    return this.intake.inTurn(async () => {
+      const settled = [...batch.rejected.keys()];
+      batch.renumber(this.seen);
+      batch.warnings.clear();
+      if (features) {
+        this.text.begin(batch.count);
+        for (let index = 0; index < batch.count; index++) {
+          if (batch.isRejected(index)) this.text.skip(index);
+          else this.addAttributes(batch, index, features[index], this.tracker.track(features[index]));
+        }
+        batch.attributes = this.text.end();
+      }
+      await this.write(batch, featureAt, foresight, settled);
+    });
+  }
+
+  /** Writes the rest, and puts the files in place. */
+  finish(callback: Callback): void {
+    const finished = this.intake.inTurn(async () => {
+      await this.flush();
+      const { files, writer } = this.open ?? this.begin();
+      await writer.finish();
+      await files.commit();
+      await files.discard();
+    });
+    settle(finished, () => this.plumbing.stream.destroyed || callback());
+  }
+
+  destroy(error: Error | null, callback: Callback): void {
+    this.plumbing.release();
+    const discard = async (): Promise<void> => this.open?.files.discard();
+    // Once now, so that the files are gone when the error is heard of, and once more after any work that is under way.
+    settle(Promise.allSettled([discard(), this.intake.busy]).then(discard), () => callback(error));
+  }
+
+  private add(feature: Feature): boolean {
     const { batch } = this;
+    const index = batch.count;
     let layer: Layer;
     try {
       layer = this.tracker.track(feature);
     } catch (error) {
-      throw userError(error).at({ feature: batch.offset + batch.count + 1 });
+      throw userError(error).at({ feature: this.seen + index + 1 });
     }
-    try {
-      this.attributes.add(batch.count, feature, layer);
-      addGeometry(batch, feature, layer);
-    } catch (error) {
-      batch.endRejected(userError(error));
+    if (index === 0) {
+      batch.reset(this.seen);
+      this.text.begin(BATCH_FEATURES);
     }
+    this.addAttributes(batch, index, feature, layer);
+    addGeometry(batch, feature, layer);
     // Only where one may be asked for: held, they would outlive the collector's nursery and double its work.
     if (this.options.onReject) this.features.push(feature);
-    if (!this.output || batch.count >= BATCH_FEATURES || batch.vertexCount >= BATCH_VERTICES) return this.flush();
+    return !this.open || isFull(batch);
   }
 
-  /** Writes what has been gathered. */
-  async flush(): Promise<void> {
-    const { batch } = this;
-    const layer = this.tracker.layer;
-    if (!layer || batch.count === 0) return;
-    if (!this.output) await this.open(layer);
-    batch.attributes = this.attributes.taken();
-    coordinateGuard(layer).run(batch);
-    if (this.spool) {
-      scanSchema(this.scan, batch);
-      this.account(batch);
-      const [bytes] = this.spool.encode(batch).buffers;
-      await this.spool.file.write(bytes);
-      recycle(bytes);
-    } else await this.write(batch);
-    batch.reset(batch.offset + batch.count);
-    this.attributes.clear();
-    this.features.length = 0;
+  private addAttributes(batch: Batch, index: number, feature: Feature, layer: Layer): void {
+    const refusal = addAttributes(this.text, index, feature, layer);
+    if (refusal) batch.reject(index, refusal);
   }
 
-  /** Writes the rest, and puts the files in place. */
-  async finish(): Promise<void> {
-    await this.flush();
-    const layer = this.tracker.layer ??
-      (await this.plumbing.upstreamLayer()) ??
-      this.tracker.given ?? { crs: WGS84_CRS };
-    if (!this.output) await this.open(layer);
-    if (this.spool) {
-      await this.spool.file.close();
-      await this.openTarget(layer);
-      const reader = await openLayer(this.spool.path, {
-        from: layer.crs,
-        limits: NO_LIMITS,
-        signal: this.plumbing.signal,
-      });
-      try {
-        for await (const batch of reader.batches(true, this.target?.bytesEach)) await this.write(batch);
-      } finally {
-        await reader.close();
-      }
+  private async flush(): Promise<void> {
+    const { batch, features } = this;
+    if (batch.count === 0) return;
+    batch.attributes = this.text.end();
+    await this.write(batch, (index) => features[index]);
+    batch.reset(0);
+    this.features = [];
+  }
+
+  /** `settled` are the features that were refused before they came here. */
+  private async write(
+    batch: Batch,
+    featureAt: Load["featureAt"],
+    foresight?: Foresight,
+    settled: number[] = [],
+  ): Promise<void> {
+    const promised = this.open?.foresight;
+    if (promised && promised !== foresight) {
+      // Another source has joined in, whose columns may be others.
+      await this.open?.files.discard();
+      const { writer } = this.begin();
+      await promised.again(this.seen, (earlier) => writer.write(earlier));
     }
-    await this.target?.sink.finish(this.extent);
-    await this.output?.commit();
-  }
-
-  async discard(): Promise<void> {
-    await this.output?.discard();
-  }
-
-  private async open(layer: Layer): Promise<void> {
-    const { pipe, plumbing, options } = this;
-    this.output = new Output({
-      overwrite: options.overwrite,
-      inputs: provenance.get(layer)?.files,
-      signal: plumbing.signal,
-      pipe,
-    });
-    this.output.check(this.destination.path);
-    if (!isTable(this.destination)) return this.openTarget(layer);
-    const folder = temporaryFolder();
-    this.output.onDiscard(async () => {
-      await this.spool?.file.close();
-      removeTemporary(folder);
-    });
-    const path = join(folder, "features.ndjson");
-    const encode = geoJsonEncoder({ decimals: null, before: "", after: "\n", measures: true }, { crs: layer.crs });
-    this.spool = { path, encode, file: await openFile(path, path, "wx") };
-  }
-
-  private async openTarget(carried: Layer): Promise<void> {
-    const { destination, options, scan } = this;
-    const warn = this.plumbing.warnings.add;
-    // What stages added is among the properties by now, and only its declared sizes are of use.
-    const layer = { ...carried, added: undefined };
-    const declared = [...(carried.fields ?? []), ...(carried.added ?? [])];
-    const found = finishSchema(scan, declared);
-    const schema = this.batch.offset === 0 ? { ...found, columns: declared } : found;
-    const format = await loadFormat(destination.format);
-    const encoding = await format.encoding(layer, async () => schema, encodeOptions(layer, destination, options, warn));
-    const sink = await openSink(destination, this.output as Output, encoding, layer, warn);
-    this.target = { encode: format.encoder(encoding, layer), sink, bytesEach: format.bytesEach?.(encoding) };
-  }
-
-  private async write(batch: Batch): Promise<void> {
-    if (!this.target) return;
-    const encoded = this.target.encode(batch);
-    this.account(batch);
-    this.extent = unionOf(this.extent, extentOf(batch));
-    await this.target.sink.write(encoded);
-    encoded.buffers.forEach(recycle);
-  }
-
-  private account(batch: Batch): void {
+    const { writer } = this.open ?? this.begin();
+    this.seen += batch.count - settled.length;
+    await writer.write(batch);
     this.plumbing.warnings.merge(batch.warnings.list());
-    for (const [index, error] of [...batch.rejected].sort(([a], [b]) => a - b)) {
-      const feature =
-        batch === this.batch
-          ? this.features[index]
-          : toFeature(batch, index, { crs: WGS84_CRS, ...this.tracker.layer });
-      this.plumbing.reject(error.at({ file: this.pipe ? undefined : this.destination.path }), feature);
-    }
+    for (const index of settled) batch.rejected.delete(index);
+    this.refuse(batch, featureAt);
+  }
+
+  private refuse(batch: Batch, featureAt: Load["featureAt"]): void {
+    const failure = this.plumbing.refuse(
+      batch,
+      () => ({ file: this.pipe ? undefined : this.destination.path }),
+      featureAt,
+    );
+    if (failure) throw failure;
+  }
+
+  private begin(schema?: Schema): NonNullable<Writer["open"]> {
+    const { pipe, plumbing, options, tracker } = this;
+    const carried = tracker.layer ?? plumbing.upstreamLayer() ?? tracker.given ?? { crs: WGS84_CRS };
+    const { overwrite, threads = STREAM_THREADS } = options;
+    const files = new Output({ overwrite, inputs: provenance.get(carried)?.files, signal: plumbing.signal, pipe });
+    // What stages added is among the properties by now, and only its declared sizes are of use.
+    const writer = new BatchWriter(
+      this.destination,
+      files,
+      { ...carried, added: undefined },
+      {
+        ...options,
+        threads,
+        schema,
+        declared: [...(carried.fields ?? []), ...(carried.added ?? [])],
+        warnings: plumbing.warnings,
+        onRefused: async (batch) => this.refuse(batch, featureMaker(batch, carried)),
+      },
+    );
+    this.open = { files, writer };
+    return this.open;
   }
 }

@@ -1,12 +1,12 @@
 import type { Feature as GeoJsonFeature, Geometry } from "geojson";
-import type { Members } from "../../core/attributes.js";
 import type { Crs } from "../../core/crs.js";
-import { GroundgridError } from "../../core/errors.js";
+import { GroundgridError, userError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
 import { sameCrs } from "../../crs/compare.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { loadCrs } from "../../io/crs/load.js";
 import { readCrsMember } from "../../io/geojson/crs-member.js";
+import type { Spelling } from "../../io/json/attribute-text.js";
 import { fromPlain } from "../../io/json/from-plain.js";
 
 /** The key of a Feature's {@link Layer}. It is enumerable, so `{ ...feature }` keeps it, and JSON never shows it. */
@@ -17,12 +17,9 @@ export const ORIGIN: unique symbol = Symbol("groundgrid.origin");
 export type Feature = GeoJsonFeature<Geometry | null> & { [LAYER]?: Layer; [ORIGIN]?: Origin };
 
 /** What a Feature object cannot show of the feature that it was read from. */
-export interface Origin {
+export interface Origin extends Spelling {
   /** Its position in its file, counted from 1. */
   number: number;
-  /** Kept only where a number has more to its spelling than its value, or an object would reorder its keys. */
-  properties?: Members;
-  members?: Members;
   /** A shapefile's M values, one a vertex. */
   measures?: Float64Array;
 }
@@ -66,7 +63,20 @@ export class LayerTracker {
           : "something else. Write them one at a time";
       throw new GroundgridError("BAD_GEOJSON", `This stream takes GeoJSON Features, and was given ${found}.`);
     }
-    const layer = feature[LAYER] ?? this.plainLayer(feature);
+    const carried = feature[LAYER];
+    return this.admit(carried ?? this.plainLayer(feature), carried !== undefined);
+  }
+
+  /** Whether features in this layer may come. If not, {@link track} says why. */
+  admits(layer: Layer): boolean {
+    try {
+      return this.admit(layer, true) === layer;
+    } catch (error) {
+      return !userError(error);
+    }
+  }
+
+  private admit(layer: Layer, isCarried: boolean): Layer {
     if (layer === this.layer || this.agreeing.has(layer)) return layer;
     if (this.from && !sameCrs(layer.crs, this.from)) {
       throw conflict(
@@ -75,7 +85,7 @@ export class LayerTracker {
     }
     this.layer ??= layer;
     if (!sameCrs(layer.crs, this.layer.crs) || layer.epoch !== this.layer.epoch) {
-      const wayOut = feature[LAYER]
+      const wayOut = isCarried
         ? "Reproject each layer before they are joined."
         : "Make a new feature from the old with { ...feature }, so that it keeps its CRS.";
       throw conflict(

@@ -1,12 +1,12 @@
 import type { Attributes, Members } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
-import { userError } from "../../core/errors.js";
+import { type GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import { readGeometry } from "../../io/geojson/read-geometry.js";
+import { malformed, readGeometry } from "../../io/geojson/read-geometry.js";
+import type { AttributeText } from "../../io/json/attribute-text.js";
 import { membersFromPlain } from "../../io/json/from-plain.js";
+import { setOwn } from "../../io/json/stringify.js";
 import { type Feature, ORIGIN } from "./carried.js";
-
-const OWN_MEMBERS = new Set(["type", "properties", "geometry", "bbox", "crs"]);
 
 /** Adds a Feature's geometry to the batch as its next feature, rejected if it is malformed. */
 export function addGeometry(batch: Batch, feature: Feature, layer: Layer): void {
@@ -28,25 +28,52 @@ export function addGeometry(batch: Batch, feature: Feature, layer: Layer): void 
   }
 }
 
-export function foreignNames(feature: Feature): string[] {
-  return Object.keys(feature).filter((name) => !OWN_MEMBERS.has(name));
+/** Takes down a Feature's attributes as those of the batch's feature `index`. Returns the reason if they cannot be stored. */
+export function addAttributes(
+  text: AttributeText,
+  index: number,
+  feature: Feature,
+  layer: Layer,
+): GroundgridError | undefined {
+  const { properties = null } = feature;
+  try {
+    if (typeof properties !== "object" || Array.isArray(properties))
+      throw malformed('The "properties" are neither an object nor null');
+    text.add(index, properties, foreignMembers(feature), feature[ORIGIN], layer.added);
+    return undefined;
+  } catch (error) {
+    text.skip(index);
+    return userError(error);
+  }
 }
 
-/** The attributes of a batch of one Feature. */
-export class FeatureAttributes implements Attributes {
-  constructor(private readonly feature: Feature) {}
+function foreignMembers(feature: Feature): object | undefined {
+  let members: object | undefined;
+  for (const name in feature) {
+    if (name === "type" || name === "properties" || name === "geometry" || name === "bbox" || name === "crs") continue;
+    if (!Object.hasOwn(feature, name)) continue;
+    members ??= {};
+    setOwn(members, name, feature[name as keyof Feature]);
+  }
+  return members;
+}
 
-  get(_index: number, name: string): unknown {
-    const { properties } = this.feature;
+/** The attributes of a batch of Features. */
+export class FeatureAttributes implements Attributes {
+  constructor(private readonly features: readonly Feature[]) {}
+
+  get(index: number, name: string): unknown {
+    const { properties } = this.features[index];
     return properties && Object.hasOwn(properties, name) ? properties[name] : undefined;
   }
 
-  properties(): Members | null {
-    const { properties } = this.feature;
+  properties(index: number): Members | null {
+    const { properties } = this.features[index];
     return properties ? membersFromPlain(properties, Object.keys(properties)) : null;
   }
 
-  members(): Members | undefined {
-    return membersFromPlain(this.feature, foreignNames(this.feature));
+  members(index: number): Members | undefined {
+    const members = foreignMembers(this.features[index]);
+    return members && membersFromPlain(members, Object.keys(members));
   }
 }

@@ -7,7 +7,8 @@ import { recycle } from "../../../src/io/files/buffers.js";
 import { geoJsonDecoder } from "../../../src/io/geojson/decoder.js";
 import { findHead } from "../../../src/io/geojson/head.js";
 import { Splitter } from "../../../src/io/geojson/splitter.js";
-import { toFeature } from "../../../src/transforms/features/to-feature.js";
+import { AttributeText } from "../../../src/io/json/attribute-text.js";
+import { featureMaker } from "../../../src/transforms/features/to-feature.js";
 import { anyFeature, mutated } from "../../support/arbitrary.js";
 import { seeded } from "../../support/run.js";
 
@@ -50,6 +51,11 @@ const layouts = {
   lines: (features) => features.map((each) => `${JSON.stringify(each)}\n`).join(""),
   records: (features) => features.map((each) => `\x1e${JSON.stringify(each, null, 1)}\n`).join(""),
 };
+
+function toFeature(batch, index, layer) {
+  if (!batch.attributes.textBytes) batch.attributes = new AttributeText().copy(batch);
+  return featureMaker(batch, layer)(index);
+}
 
 test("the fast lane, the general reader and JSON.parse agree at every chunk size", () => {
   const texts = fc.tuple(

@@ -1,0 +1,120 @@
+import { Batch } from "../core/batch.js";
+import { GroundgridError } from "../core/errors.js";
+import type { Field, Layer } from "../core/layer.js";
+import type { Warnings } from "../core/warnings.js";
+import type { Destination, WriteOptions } from "../io/destination.js";
+import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "../io/fields/schema.js";
+import type { Output } from "../io/files/output.js";
+import type { Encoded } from "../io/format.js";
+import { FORMATS } from "../io/formats.js";
+import { decoder, type Packing, packedChunk } from "./packed/codec.js";
+import { Spool } from "./packed/spool.js";
+import { planWriting, Target } from "./target.js";
+import { type ChunkResult, createProcessor, type Processor, type Task, type Writing } from "./task.js";
+import { Pool } from "./threads/pool.js";
+
+const PACKED: Writing = { format: "packed", encoding: { rewind: true } satisfies Packing };
+
+/** A spool needs only to be encoded, and for less than this a new thread costs more than it saves. */
+const LARGE_SPOOL = 2 ** 29;
+
+export interface BatchWriterOptions extends WriteOptions {
+  warnings: Warnings;
+  /** The columns, where they are known beforehand. */
+  schema?: Schema;
+  /** Fields that keep their type and size wherever the values fit them. */
+  declared?: Field[];
+  threads?: number;
+  /** Hears of a batch in which the format has refused features only once the columns were known. */
+  onRefused?(batch: Batch): Promise<void>;
+}
+
+/**
+ * Writes batches that cannot be had twice. A table whose columns are not known takes them from all its features, so its
+ * batches wait in a spool, and are converted from there as from any source.
+ */
+export class BatchWriter {
+  private readonly scan = emptySchemaScan();
+  private readonly spool: Spool | undefined;
+  private processor: Processor | undefined;
+  private target: Target | undefined;
+  private count = 0;
+
+  constructor(
+    private readonly destination: Destination,
+    private readonly files: Output,
+    private readonly layer: Layer,
+    private readonly options: BatchWriterOptions,
+  ) {
+    files.check(destination.path);
+    if (!FORMATS[destination.format].isTable || options.schema) return;
+    const spool = new Spool();
+    files.onDiscard(() => spool.remove());
+    this.spool = spool;
+  }
+
+  /** Leaves refusals and warnings on the batch. One call at a time. */
+  async write(batch: Batch): Promise<void> {
+    const { spool } = this;
+    this.processor ??= await createProcessor({
+      ...this.task(spool ? PACKED : await this.open()),
+      stages: [{ name: "guard" }],
+      scan: { schema: spool !== undefined },
+    });
+    const { encoded, extent, schema, tally } = await this.processor.convert(batch);
+    const offset = this.count;
+    this.count += tally.read - tally.rejected;
+    if (schema) mergeSchemaScans(this.scan, schema);
+    await (spool ? spool.add((encoded as Encoded).buffers[0], offset) : this.target?.write(encoded, extent));
+  }
+
+  /** Writes the rest. The caller commits the files. */
+  async finish(): Promise<void> {
+    const { spool, options } = this;
+    const pool = new Pool(spool && spool.bytes > LARGE_SPOOL ? options.threads : 1, this.files.signal);
+    try {
+      const writing = this.target ? undefined : await this.open();
+      if (spool && writing) {
+        await pool.run(spool.chunks(), { ...this.task(writing), rejects: PACKED }, async (result) => {
+          options.warnings.merge(result.warnings);
+          if (result.refused) await options.onRefused?.(refusedBatch(result));
+          await this.target?.write(result.encoded, result.extent);
+        });
+      }
+    } finally {
+      await pool.close();
+    }
+    await this.target?.finish();
+  }
+
+  private task(output: Writing): Task {
+    return {
+      input: { format: "packed", decoding: { renumber: true }, layer: this.layer },
+      stages: [],
+      output,
+      onRefusal: "return",
+    };
+  }
+
+  private async open(): Promise<Writing> {
+    const { destination, layer, options } = this;
+    const { declared = [] } = options;
+    const found = finishSchema(this.scan, declared);
+    const schema = options.schema ?? (this.count === 0 ? { ...found, columns: declared } : found);
+    const writing = await planWriting(layer, destination, async () => schema, options, options.warnings.add);
+    this.target = await Target.open(destination, this.files, writing, layer, options.warnings.add);
+    return writing;
+  }
+}
+
+function refusedBatch({ rejects, refused = [] }: ChunkResult): Batch {
+  const batch = new Batch();
+  decoder()(packedChunk((rejects as Encoded).buffers[0], 0), batch);
+  batch.rejected.clear();
+  batch.numbers = [];
+  for (const [feature, error] of refused) {
+    batch.rejected.set(feature, GroundgridError.from(error));
+    batch.numbers[feature] = error.feature as number;
+  }
+  return batch;
+}

@@ -1,0 +1,125 @@
+// A batch as one run of bytes: its arrays one after another, and its attributes as JSON text. It is how a batch comes
+// back from a thread to become Features, and how it waits on disk for a table's columns. It never outlives a run.
+import type { Members } from "../../core/attributes.js";
+import type { Batch, Kind, Outline, Role } from "../../core/batch.js";
+import { type ErrorData, GroundgridError } from "../../core/errors.js";
+import type { Layer } from "../../core/layer.js";
+import { rewindRings } from "../../geometry/rings.js";
+import { asBuffer } from "../../io/files/buffers.js";
+import { ByteWriter } from "../../io/files/byte-writer.js";
+import type { Chunk, Decoder, Encoded, Encoder } from "../../io/format.js";
+import { AttributeText, OWN_TEXT_LIMITS } from "../../io/json/attribute-text.js";
+import { JsonAttributes } from "../../io/json/attributes.js";
+import { parseValue } from "../../io/json/general.js";
+import { stringifyValue } from "../../io/json/stringify.js";
+
+export interface Packing {
+  /** Give rings the winding of RFC 7946, which a table's do not have. */
+  rewind?: boolean;
+}
+
+/** What is not an array: the rejected features, which keep their places, and the outlines. */
+type Extras = [rejected: [number, ErrorData][], outlines: [number, Outline][]];
+
+const HEAD = 8;
+const padded = (bytes: number): number => 8 * Math.ceil(bytes / 8);
+
+export function encoder({ rewind }: Packing, layer: Layer): Encoder {
+  const out = new ByteWriter();
+  const text = new AttributeText();
+  const put = (array: Float64Array | Uint32Array | Uint8Array | null, length: number): void => {
+    if (!array) return;
+    out.append(new Uint8Array(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT));
+    out.reserve(8);
+    out.length = padded(out.length);
+  };
+  return (batch: Batch): Encoded => {
+    if (rewind) rewindRings(batch, !layer.crs.projection);
+    const { count, pathCount, vertexCount, attributes: given, z, m } = batch;
+    const attributes = given instanceof JsonAttributes && given.textBytes > 0 ? given : text.copy(batch);
+    const extras = Buffer.from(
+      JSON.stringify([[...batch.rejected], [...batch.outlines]], (_, value) =>
+        value instanceof Map ? stringifyValue(value) : value,
+      ),
+    );
+    const { firstEntry, textBytes } = attributes;
+    const head = [count, pathCount, vertexCount, z ? 1 : 0, m ? 1 : 0, firstEntry[count], textBytes, extras.length];
+    put(Uint32Array.from(head), HEAD);
+    put(batch.xy, 2 * vertexCount);
+    put(z, vertexCount);
+    put(m, vertexCount);
+    put(batch.firstPath, count + 1);
+    put(batch.firstVertex, pathCount + 1);
+    put(firstEntry, count + 1);
+    put(attributes.entries, firstEntry[count]);
+    put(batch.kinds, count);
+    put(batch.roles, pathCount);
+    put(attributes.hasProperties, count);
+    put(extras, extras.length);
+    put(attributes.bytes, textBytes);
+    return { count, buffers: [out.take()] };
+  };
+}
+
+/** A packed batch as a chunk. Its index is each feature's place, so a part of it can be decoded alone. */
+export function packedChunk(bytes: Uint8Array, offset: number): Chunk {
+  const [count] = new Uint32Array(bytes.buffer, bytes.byteOffset, 1);
+  const index = new Uint32Array(count);
+  for (let feature = 0; feature < count; feature++) index[feature] = feature;
+  return { offset, count, bytes, index };
+}
+
+/** With `renumber`, the rejected features do not count in the numbers of the others. */
+export function decoder(decoding?: { renumber?: boolean }): Decoder {
+  const attributes = new JsonAttributes(OWN_TEXT_LIMITS);
+  return ({ bytes, index, count }: Chunk, batch: Batch): void => {
+    let at = bytes.byteOffset;
+    const next = <T extends ArrayBufferView>(
+      Type: new (buffer: ArrayBuffer, at: number, length: number) => T,
+      length: number,
+    ): T => {
+      const array = new Type(bytes.buffer as ArrayBuffer, at, length);
+      at += padded(array.byteLength);
+      return array;
+    };
+    const [all, paths, vertices, hasZ, hasM, entries, textBytes, extraBytes] = next(Uint32Array, HEAD);
+    const xy = next(Float64Array, 2 * vertices);
+    const [z, m] = [hasZ, hasM].map((has) => (has ? next(Float64Array, vertices) : null));
+    const [firstPath, firstVertex, firstEntry, entryList] = [all + 1, paths + 1, all + 1, entries].map((n) =>
+      next(Uint32Array, n),
+    );
+    const [kinds, roles, hasProperties, extras, text] = [all, paths, all, extraBytes, textBytes].map((n) =>
+      next(Uint8Array, n),
+    );
+
+    const [first = 0] = index;
+    const [start, end] = [firstVertex[firstPath[first]], firstVertex[firstPath[first + count]]];
+    batch.reserve(end - start);
+    batch.xy.set(xy.subarray(2 * start, 2 * end));
+    if (z) batch.needZ().set(z.subarray(start, end));
+    if (m) batch.needM().set(m.subarray(start, end));
+    for (let feature = first; feature < first + count; feature++) {
+      for (let path = firstPath[feature]; path < firstPath[feature + 1]; path++) {
+        batch.vertexCount = firstVertex[path + 1] - start;
+        batch.endPath(roles[path] as Role);
+      }
+      batch.endFeature(kinds[feature] as Kind);
+    }
+
+    attributes.reset(asBuffer(text), index, 0);
+    attributes.entries = entryList;
+    attributes.firstEntry = firstEntry.subarray(first);
+    attributes.hasProperties = hasProperties.subarray(first);
+    attributes.textBytes = textBytes;
+    batch.attributes = attributes;
+
+    const [rejected, outlines] = JSON.parse(asBuffer(extras).toString(), (name, value) =>
+      name === "members" ? (parseValue(value, OWN_TEXT_LIMITS) as Members) : value,
+    ) as Extras;
+    const isHere = ([feature]: [number, unknown]): boolean => feature >= first && feature < first + count;
+    for (const [feature, error] of rejected.filter(isHere))
+      batch.rejected.set(feature - first, GroundgridError.from(error));
+    for (const [feature, outline] of outlines.filter(isHere)) batch.outlines.set(feature - first, outline);
+    if (decoding?.renumber) batch.renumber(batch.offset);
+  };
+}

@@ -1,0 +1,52 @@
+import { fstatSync, writeSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { fileError, onFile } from "./system-errors.js";
+
+export interface OutputFile {
+  /** Appends, or overwrites at `position`. */
+  write(data: Uint8Array | string, position?: number): Promise<void>;
+  close(): Promise<void>;
+  /** Closes without finishing, where finishing is work. */
+  abandon?(): Promise<void>;
+}
+
+/** Opens a file for writing, with errors that call it `label`. */
+export async function openFile(path: string, label: string, flags: string, mode?: number): Promise<OutputFile> {
+  const handle = await onFile(label, "written", () => open(path, flags, mode));
+  // A regular file takes its bytes at once, into the system's cache. A pipe may keep its writer waiting.
+  const isRegular = fstatSync(handle.fd).isFile();
+  return {
+    write: (data, position) =>
+      onFile(label, "written", async () => {
+        const bytes = typeof data === "string" ? Buffer.from(data) : data;
+        for (let done = 0; done < bytes.length; ) {
+          const at = position === undefined ? null : position + done;
+          const left = bytes.length - done;
+          done += isRegular
+            ? writeSync(handle.fd, bytes, done, left, at)
+            : (await handle.write(bytes, done, left, at)).bytesWritten;
+        }
+      }),
+    close: () => onFile(label, "written", () => handle.close()),
+  };
+}
+
+export function standardOutput(): OutputFile {
+  // A failed write reaches its callback, and is also emitted, which would end the process if nobody listened.
+  const ignore = (): void => {};
+  process.stdout.on("error", ignore);
+  let failed = false;
+  return {
+    write: (data) =>
+      new Promise((done, fail) => {
+        process.stdout.write(data, (error) => {
+          if (!error) return done();
+          failed = true;
+          fail(fileError(error, "Standard output", "written"));
+        });
+      }),
+    close: async () => {
+      if (!failed) process.stdout.off("error", ignore);
+    },
+  };
+}

@@ -1,0 +1,17 @@
+import type { FormatTraits } from "../format.js";
+import { partPath, READ_SIDECARS, SIDECARS, sidecarFinder } from "./sidecars.js";
+
+export const shapefile: FormatTraits = {
+  title: "shapefile",
+  extensions: ["shp"],
+  load: async () => (await import("./format.js")).shapefile,
+  isTable: true,
+  keepsM: true,
+  declaresFields: true,
+  hasDbf: true,
+  fillsZip: true,
+  witness: "shp-records",
+  sidecarsOf: (path) => READ_SIDECARS.flatMap(sidecarFinder(path)),
+  sidecarEndings: SIDECARS,
+  partPath,
+};

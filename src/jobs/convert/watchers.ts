@@ -1,0 +1,9 @@
+import type { Watcher, Watchers } from "../../engine/task.js";
+
+/** What a job may learn of each batch as the stages leave it, on whichever thread that is. */
+export const WATCHERS: Watchers = {
+  async digest(layer): Promise<Watcher> {
+    const { digestBatch } = await import("../../report/digest/digest.js");
+    return (batch) => digestBatch(batch, layer);
+  },
+};

@@ -1,0 +1,207 @@
+import type { Readable } from "node:stream";
+import { Batch } from "../../core/batch.js";
+import type { Footprint, Layer } from "../../core/layer.js";
+import { decoder, type Packing, packedChunk } from "../../engine/packed/codec.js";
+import { inputOf, scanLayer } from "../../engine/scan.js";
+import { type ChunkResult, createProcessor, type Task } from "../../engine/task.js";
+import { Pool, STREAM_THREADS } from "../../engine/threads/pool.js";
+import type { Schema } from "../../io/fields/schema.js";
+import { recycle } from "../../io/files/buffers.js";
+import type { Chunk, Encoded } from "../../io/format.js";
+import type { InputOptions, LayerReader, OpenLayerOptions } from "../../io/open-layer.js";
+import type { StageSpec } from "../../stages/chain.js";
+import { provenance } from "../features/carried.js";
+import type { Foresight } from "../features/load.js";
+import { featureMaker } from "../features/to-feature.js";
+import { sendStepByStep } from "./gathered.js";
+import { Outlet } from "./outlet.js";
+import { type Callback, Plumbing, type StreamOptions, settle } from "./plumbing.js";
+import { Route } from "./route.js";
+
+export interface ReadOptions extends InputOptions, StreamOptions {
+  /** The same as `inputFormat`. */
+  format?: string;
+  /** How many threads may read and run the stages that follow, the main one included. Default: one a core, up to 3. */
+  threads?: number;
+}
+
+export interface Opener {
+  open(options: OpenLayerOptions): Promise<LayerReader>;
+  /** Whether it can be opened again. */
+  isFile?: boolean;
+  /** Its size, where that is known. */
+  bytes?: number;
+  /** Called when all has been handed on. */
+  onEnd?(): void;
+}
+
+/** A reading stream's part in a pipeline. It runs the steps that follow it on the engine's threads, as `convert()` does. */
+export class Reader {
+  readonly plumbing: Plumbing;
+  readonly outlet: Outlet;
+  private readonly batch = new Batch();
+  private readonly unpack = decoder();
+  private running: Promise<void> | undefined;
+  private offset = 0;
+
+  constructor(
+    private readonly stream: Readable,
+    private readonly options: ReadOptions,
+    private readonly opener: Opener,
+  ) {
+    this.plumbing = new Plumbing(stream, options);
+    this.outlet = new Outlet(stream, this.plumbing.signal);
+  }
+
+  start(): Promise<void> {
+    this.running ??= this.run().catch((error) => void this.stream.destroy(error));
+    return this.running;
+  }
+
+  read(): void {
+    this.start();
+    this.outlet.read();
+  }
+
+  /** Calls back once the files are closed. */
+  destroy(error: Error | null, callback: Callback): void {
+    this.plumbing.release();
+    settle(this.running, () => callback(error));
+  }
+
+  private async run(): Promise<void> {
+    const { plumbing, options, opener } = this;
+    const pool = new Pool(options.threads ?? STREAM_THREADS, plumbing.signal);
+    let reader: LayerReader | undefined;
+    try {
+      pool.expect(opener.bytes ?? 0);
+      reader = await opener.open({ ...options, signal: plumbing.signal, warn: plumbing.warnings.add });
+      const { layer, files } = reader;
+      const isFile = opener.isFile && files.length > 0;
+      const footprint = isFile ? (): Promise<Footprint> => this.reopened((again) => again.footprint()) : undefined;
+      provenance.set(layer, { files, footprint });
+      plumbing.layer = layer;
+      this.stream.emit("layer", layer);
+
+      const route = await Route.from(this, layer);
+      // A step that leaves features out would change what the columns must hold.
+      const isForeseen = isFile && layer.fields && !route.steps.some(({ plumbing }) => plumbing.options.onReject);
+      const foresight = isForeseen ? this.foresightOf(reader, pool, route) : undefined;
+      if (foresight) await route.writer?.expect(foresight);
+      await this.pass(reader, pool, route, foresight);
+    } finally {
+      await Promise.all([pool.close(), reader?.close()]);
+    }
+    if (!this.stream.destroyed) opener.onEnd?.();
+  }
+
+  /** Where a route ceases to be private, the rest of the chunks go by what is left of it. */
+  private async pass(reader: LayerReader, pool: Pool, first: Route, foresight?: Foresight): Promise<void> {
+    const chunks = reader.source.chunks(true)[Symbol.asyncIterator]();
+    let isDone = false;
+    async function* along(route: Route): AsyncGenerator<Chunk> {
+      while (route.isIntact) {
+        const { done, value } = await chunks.next();
+        isDone = done === true;
+        if (done) return;
+        yield value;
+      }
+    }
+    try {
+      for (
+        let route = first;
+        !isDone && !this.stream.destroyed;
+        route = isDone ? route : await Route.from(this, reader.layer)
+      ) {
+        const take = (result: ChunkResult): Promise<void> =>
+          this.take(result, route, route === first ? foresight : undefined);
+        await pool.run(along(route), taskOf(reader, route), take, {
+          progress: () => reader.source.progress(),
+          isTakeSlow: true,
+        });
+      }
+    } finally {
+      await chunks.return?.();
+    }
+  }
+
+  private async take(result: ChunkResult, route: Route, foresight?: Foresight): Promise<void> {
+    const { batch, plumbing } = this;
+    const { encoded, rejects, handed = [] } = result;
+    const [bytes] = (rejects ?? (encoded as Encoded)).buffers;
+    const [layer] = route.layers;
+    batch.reset(this.offset);
+    this.unpack(packedChunk(bytes, this.offset), batch);
+    this.offset += batch.count;
+    if (this.stream.destroyed || route.isCut) return;
+
+    plumbing.warnings.merge(handed[0]);
+    const failure = plumbing.refuse(batch, () => ({ file: layer.file }));
+    if (rejects) {
+      const featureAt = featureMaker(batch, layer);
+      await sendStepByStep(route.steps, route, foresight, (first) => {
+        for (let index = 0; index < batch.count; index++)
+          if (!batch.isRejected(index)) first.add(featureAt(index), layer, ++route.steps[0].seen);
+      });
+    } else {
+      for (const [i, step] of route.steps.entries()) step.plumbing.warnings.merge(handed[i + 1]);
+      for (const step of route.steps) step.seen += batch.count - batch.rejected.size;
+      await route.deliver({ batch, featureAt: featureMaker(batch, route.layer), foresight });
+    }
+    recycle(bytes);
+    if (failure && !route.isCut) this.stream.destroy(failure);
+  }
+
+  private foresightOf(reader: LayerReader, pool: Pool, route: Route): Foresight {
+    return {
+      async schema(): Promise<Schema> {
+        const { schema } = await scanLayer(reader, pool, { schema: true, skip: true });
+        const added = route.steps.flatMap((step) => step.added ?? []);
+        const columns = new Map([...schema.columns, ...added].map((column) => [column.name, column]));
+        return { ...schema, columns: schema.columns.length > 0 ? [...columns.values()] : [] };
+      },
+      again: (count, take) =>
+        this.reopened(async (again) => {
+          const [batch, unpack] = [new Batch(), decoder()];
+          const processor = await createProcessor(taskOf(again, route));
+          let left = count;
+          try {
+            for await (const chunk of again.source.chunks(true)) {
+              if (left <= 0) break;
+              const { encoded } = await processor.process(chunk);
+              batch.reset(chunk.offset);
+              unpack(packedChunk((encoded as Encoded).buffers[0], chunk.offset), batch);
+              left -= batch.count - batch.rejected.size;
+              await take(batch);
+            }
+          } finally {
+            await processor.close();
+          }
+        }),
+    };
+  }
+
+  private async reopened<T>(use: (again: LayerReader) => Promise<T>): Promise<T> {
+    const again = await this.opener.open({ ...this.options, warn: undefined });
+    return use(again).finally(() => again.close());
+  }
+}
+
+function taskOf(reader: LayerReader, { steps, layers }: Route): Task {
+  const isTable = reader.layer.fields !== undefined;
+  // A table's geometry is well formed by the way that it is read.
+  const handover = (next: number, before?: Layer): StageSpec => ({
+    name: "handover",
+    ours: before?.added?.map(({ name }) => name),
+    plainOnly: !isTable && steps[next]?.work.inspect !== undefined,
+  });
+  const stages = steps.flatMap((step, i) => [...(step.planned?.specs ?? []), handover(i + 1, layers[i])]);
+  const packed = { format: "packed", encoding: { rewind: isTable } satisfies Packing } as const;
+  return {
+    input: inputOf(reader),
+    stages: [handover(0), ...stages],
+    output: packed,
+    rejects: packed,
+    onRefusal: "return",
+  };
+}

@@ -1,0 +1,112 @@
+import type { Readable } from "node:stream";
+import type { Batch } from "../../core/batch.js";
+import type { Crs } from "../../core/crs.js";
+import type { GroundgridError } from "../../core/errors.js";
+import { type Footprint, type Layer, withAddedFields } from "../../core/layer.js";
+import { planStages, type StagePlan, type StageRequest } from "../../engine/plan.js";
+import { chainStages, type StageSpec } from "../../stages/chain.js";
+import type { Stage } from "../../stages/stage.js";
+import { type Feature, LayerTracker, provenance } from "../features/carried.js";
+import { Outlet } from "./outlet.js";
+import { Plumbing, type StreamOptions } from "./plumbing.js";
+
+export interface StageOptions extends StreamOptions {
+  /** The CRS of plain Features, which are otherwise WGS 84. Features that carry another are refused. */
+  from?: string | Crs;
+}
+
+/** What one of the public stage streams does. */
+export interface Work {
+  request: StageRequest;
+  changesGeometry?: boolean;
+  /** A fault of the Feature object itself. */
+  inspect?(feature: Feature): GroundgridError | null;
+  onPlan?(plan: StagePlan): void;
+}
+
+const NEEDS_SAMPLE = Symbol("needs a sample");
+const steps = new WeakMap<Plumbing, Step>();
+
+/** A stage stream's part in a pipeline. It is planned once, and then run by whichever stream has the batch. */
+export class Step {
+  readonly plumbing: Plumbing;
+  readonly tracker: LayerTracker;
+  readonly outlet: Outlet;
+  /** How many features have come. */
+  seen = 0;
+  planned: { specs: StageSpec[]; stages: Required<Stage> } | undefined;
+  private planning: Promise<void> | undefined;
+  private running: Promise<unknown> = Promise.resolve();
+  /** By the layer that came in, the one that goes out. */
+  private readonly results = new WeakMap<Layer, Layer>();
+
+  constructor(
+    stream: Readable,
+    options: StageOptions,
+    readonly work: Work,
+  ) {
+    this.tracker = new LayerTracker(options.from);
+    this.plumbing = new Plumbing(stream, options);
+    this.outlet = new Outlet(stream, this.plumbing.signal);
+    steps.set(this.plumbing, this);
+  }
+
+  /** The step that can take this stream's batches as they are. */
+  static after(plumbing: Plumbing): Step | undefined {
+    const consumer = plumbing.privateConsumer();
+    return consumer && steps.get(consumer);
+  }
+
+  /** Returns false where the plan depends on where the features lie, and neither `sample` nor their file can tell. */
+  async plan(layer: Layer, sample?: Footprint): Promise<boolean> {
+    const footprint = async (): Promise<Footprint> =>
+      sample ?? provenance.get(layer)?.footprint?.() ?? Promise.reject(NEEDS_SAMPLE);
+    try {
+      this.planning ??= this.build(layer, footprint);
+      await this.planning;
+      return true;
+    } catch (error) {
+      if (error !== NEEDS_SAMPLE) throw error;
+      this.planning = undefined;
+      return false;
+    }
+  }
+
+  /** The fields that it adds. */
+  get added(): Layer["added"] {
+    return this.planned?.stages.layer.added;
+  }
+
+  run(batch: Batch): Promise<void> {
+    const running = this.running.then(() => this.planned?.stages.run(batch));
+    this.running = running.catch(() => {});
+    return running;
+  }
+
+  resultLayer(layer: Layer): Layer {
+    let result = this.results.get(layer);
+    if (!result) {
+      const { crs, epoch, moved, added = [] } = this.planned?.stages.layer ?? layer;
+      result = withAddedFields({ ...layer, crs, epoch, moved: moved || layer.moved }, added);
+      const known = provenance.get(layer);
+      if (known) provenance.set(result, this.work.changesGeometry ? { files: known.files } : known);
+      this.results.set(layer, result);
+    }
+    return result;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.planning, this.running]);
+    await this.planned?.stages.close();
+  }
+
+  private async build(carried: Layer, footprint: () => Promise<Footprint>): Promise<void> {
+    // On a Feature, what earlier stages added is among its properties, which a user's stage may have changed too.
+    const layer = { ...carried, added: undefined, fields: undefined };
+    const warn = this.plumbing.warnings.add;
+    const plan = await planStages(layer, this.work.request, footprint, warn);
+    this.work.onPlan?.(plan);
+    this.planned = { specs: plan.stages, stages: await chainStages(layer, plan.stages, warn) };
+    this.plumbing.layer = this.resultLayer(carried);
+  }
+}
