@@ -64,6 +64,7 @@ export interface OpenOptions extends CsvOptions {
   /** Stands in for whatever CRS the file declares. */
   from?: Crs;
   encoding?: string;
+  arcTolerance?: number;
   /** Reads only this share of the input. Shapefiles and plain newline-delimited files can be read so. */
   range?: Range;
   /** The file's name in messages. */

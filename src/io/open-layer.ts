@@ -33,6 +33,8 @@ export interface InputOptions extends CsvOptions {
   layer?: string;
   /** geojson, ndjson, shapefile, zip or csv, where the name does not say. */
   inputFormat?: string;
+  /** How far the edges that stand for an arc may lie from it, in metres. Default: 0.001. */
+  arcTolerance?: number;
   limits?: Partial<Limits>;
   signal?: AbortSignal;
 }

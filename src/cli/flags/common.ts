@@ -33,6 +33,7 @@ export interface InputFlags extends CsvOptions {
   encoding?: string;
   layer?: string;
   inputFormat?: string;
+  arcTolerance?: number;
   maxFeatureBytes?: number;
   maxJsonDepth?: number;
   maxExpansion?: number;
@@ -49,6 +50,7 @@ export function addInputFlags(command: Command): Command {
     .option("--encoding <name>", "the code page of the input's text, such as 1252 or euc-kr")
     .option("--layer <name>", "the layer to read from a zip that holds several")
     .option("--input-format <format>", "geojson, ndjson, shapefile, zip or csv, where the name does not say")
+    .option("--arc-tolerance <metres>", "how far the edges that stand for an arc may lie from it (0.001)", positive)
     .addOption(limit("featureBytes", "size", `the largest feature (${megabytes("featureBytes")})`, byteSize))
     .addOption(limit("jsonDepth", "n", `the deepest JSON nesting (${DEFAULT_LIMITS.jsonDepth})`, count))
     .addOption(

@@ -56,7 +56,18 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
   if (input === "-")
     throw new GroundgridError("BAD_OPTION", "--to auto reads its input twice, so it needs a file and not a pipe.");
   const { designWithCrs } = await import("../design/design.js");
-  const reading = ["from", "encoding", "layer", "inputFormat", "decimal", "angles", "columns", "xy", "signal"] as const;
+  const reading = [
+    "from",
+    "encoding",
+    "layer",
+    "inputFormat",
+    "arcTolerance",
+    "decimal",
+    "angles",
+    "columns",
+    "xy",
+    "signal",
+  ] as const;
   const onError = skipsErrors(options) ? "skip" : "stop";
   const { design, crs } = await designWithCrs(input, {
     ...pick(options, [...HEIGHT_OPTIONS, ...reading]),
