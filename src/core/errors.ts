@@ -16,6 +16,8 @@ export const ERROR_CODES = [
   "BAD_SHAPEFILE",
   "BAD_DBF",
   "BAD_CSV",
+  "BAD_WKB",
+  "BAD_GEOPACKAGE",
   "BAD_ARCHIVE",
   "BAD_GRID_FILE",
   "LAYER_NEEDED",

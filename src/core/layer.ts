@@ -8,6 +8,8 @@ export interface Layer {
   epoch?: number;
   /** The file that the layer came from, for messages. */
   file?: string;
+  /** What the layer, its key column and its geometry column are called, in a file that can hold several layers. */
+  table?: { name: string; key?: string; geometry?: string };
   /** The columns that the source declares. GeoJSON declares none. */
   fields?: Field[];
   /** The columns that stages have added, in order. */
@@ -26,7 +28,12 @@ export interface Field {
   /** In bytes, as a DBF counts it. */
   width: number;
   decimals: number;
+  /** The narrower type that a typed table declares. `width` is then only the least that the field needs. */
+  storage?: Storage;
 }
+
+/** The first six are numbers. The others are text: ISO 8601 for a `datetime`, and upper-case hexadecimal for `binary`. */
+export type Storage = "int8" | "int16" | "int32" | "int64" | "float32" | "float64" | "datetime" | "binary";
 
 /** Where a layer lies, in the coordinates of its CRS. */
 export interface Footprint {

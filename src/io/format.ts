@@ -24,6 +24,8 @@ export interface FormatTraits {
   isSequence?: boolean;
   /** It is one run of text, which can be piped and gzipped. */
   canBePiped?: boolean;
+  /** A file can hold several layers, so `--layer` picks the one to read, or names the one that is written. */
+  hasLayers?: boolean;
   /** It has a place for M, wherever that came from. */
   keepsM?: boolean;
   /** A file states its fields' types and sizes, which are otherwise found from their values. */
@@ -52,7 +54,7 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
   open(path: string, options: OpenOptions): Promise<Source<Decoding>>;
   decoder(decoding: Decoding, layer: Layer): Decoder;
   /** Settles how to write a layer. `schema` may cost a pass over the input, so only a table asks for it. */
-  encoding(layer: Layer, schema: () => Promise<Schema>, options: EncodeOptions): Promise<Encoding>;
+  encoding(layer: Layer, schema: SchemaRequest, options: EncodeOptions): Promise<Encoding>;
   encoder(encoding: Encoding, layer: Layer): Encoder;
   /** The bytes that every feature takes in the output, however little it holds. */
   bytesEach?(encoding: Encoding): number;
@@ -60,11 +62,18 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
   sink(path: string, output: Output, encoding: Encoding, layer: Layer, warn: Warn): Promise<Sink>;
 }
 
+/** A format whose columns have no width asks for `"types"`, which a typed source can answer without a pass. */
+export type SchemaRequest = (needs?: "types") => Promise<Schema>;
+
 export interface OpenOptions extends CsvOptions {
   /** Stands in for whatever CRS the file declares. */
   from?: Crs;
   encoding?: string;
   arcTolerance?: number;
+  /** The layer to read, in a format that `hasLayers`: see `pickLayer`. */
+  layer?: string;
+  /** In place of `layer`, where that has picked the file from a zip and may name one of its layers too. */
+  likelyLayer?: string;
   /** Reads only this share of the input. Shapefiles and plain newline-delimited files can be read so. */
   range?: Range;
   /** The file's name in messages. */
@@ -92,6 +101,8 @@ export interface Source<Decoding = unknown> {
   files: string[];
   /** The columns and the type of shape, where the format declares them. */
   schema?: Schema;
+  /** The same where it declares the columns' types, but not their widths. `kinds` are those that it declares, if any. */
+  types?: Schema;
   /** Whether `range` can be used on this input. */
   divisible?: boolean;
   /** Starts from the beginning each time. `last` promises that no pass follows, so a pipe need not be kept. */
@@ -124,6 +135,8 @@ export interface EncodeOptions {
   partBytes?: number;
   /** Start each feature of a sequence with RS, as RFC 8142 has it. */
   recordSeparators?: boolean;
+  /** What to call the layer, in a format that `hasLayers`. Absent: as it was called, or else after the file. */
+  layer?: string;
   warn: Warn;
 }
 

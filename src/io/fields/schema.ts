@@ -114,10 +114,15 @@ function settle(name: string, { seen, bytes, whole, decimals }: ColumnScan, hint
       type: "number",
       width: Math.max(known.width, whole + (places > 0 ? places + 1 : 0)),
       decimals: places,
+      ...(hint?.type === "number" &&
+        hint.storage &&
+        !(places > 0 && hint.storage.startsWith("int")) && { storage: hint.storage }),
     };
   }
   const width = Math.max(1, bytes, hint?.type === "text" ? hint.width : 0);
-  return { name, type: "text", width, decimals: 0, coerced: (seen & ~(TEXT | DATE)) !== 0 };
+  const coerced = (seen & ~(TEXT | DATE)) !== 0;
+  const storage = hint?.type === "text" && !coerced ? hint.storage : undefined;
+  return { name, type: "text", width, decimals: 0, coerced, ...(storage && { storage }) };
 }
 
 /** Plain text and plain numbers are measured where they lie. */
