@@ -4,11 +4,10 @@ import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
 import { geodeticExtent } from "../crs/coordinate-system.js";
 import { type Destination, encodeOptions, openSink, type WriteOptions } from "../io/destination.js";
-import type { Schema } from "../io/fields/schema.js";
 import { recycle } from "../io/files/buffers.js";
 import type { Output } from "../io/files/output.js";
 import { unionOf } from "../io/footprint.js";
-import type { Encoded, Sink, StandIn } from "../io/format.js";
+import type { Encoded, SchemaRequest, Sink, StandIn } from "../io/format.js";
 import { FORMATS } from "../io/formats.js";
 import type { Writing } from "./task.js";
 
@@ -16,7 +15,7 @@ import type { Writing } from "./task.js";
 export async function planWriting(
   layer: Layer,
   destination: Destination,
-  schema: () => Promise<Schema>,
+  schema: SchemaRequest,
   options: WriteOptions,
   warn: Warn,
 ): Promise<Writing> {

@@ -1,4 +1,4 @@
-import { basename, join } from "node:path";
+import { basename, join, parse } from "node:path";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import type { Warn } from "../core/warnings.js";
@@ -14,6 +14,8 @@ export interface WriteOptions {
   format?: string;
   /** The decimals of x and y. By default 4 on a grid and 10 in degrees, and coordinates that no stage moved stay exact. */
   precision?: number | "full";
+  /** What to call the layer, in a format that can hold several. By default as it was called, or else after the file. */
+  layer?: string;
   /** Replace a file that is there already. */
   overwrite?: boolean;
   /** Cut text that a DBF cannot hold, with a warning, and don't refuse its feature. */
@@ -57,7 +59,8 @@ export function encodeOptions(layer: Layer, { path }: Destination, options: Writ
   const { projection, unit } = layer.crs;
   const usual = projection ? 4 + Math.max(0, Math.round(Math.log10(unit.size))) : unit.size > 2 ? 12 : 10;
   const decimals = precision === "full" ? null : (precision ?? (layer.moved ? usual : null));
-  return { decimals, cutText, partBytes, warn, recordSeparators: /\.geojsons(\.gz)?$/i.test(path) };
+  const name = options.layer ?? layer.table?.name ?? (path === "-" ? "layer" : parse(path.replace(/\.gz$/i, "")).name);
+  return { layer: name, decimals, cutText, partBytes, warn, recordSeparators: /\.geojsons(\.gz)?$/i.test(path) };
 }
 
 /** Starts the destination's files in `output`. */

@@ -135,7 +135,7 @@ export interface EncodeOptions {
   partBytes?: number;
   /** Start each feature of a sequence with RS, as RFC 8142 has it. */
   recordSeparators?: boolean;
-  /** What to call the layer, in a format that `hasLayers`. Absent: as it was called, or else after the file. */
+  /** What to call the layer, in a format that `hasLayers`. */
   layer?: string;
   warn: Warn;
 }

@@ -29,7 +29,7 @@ export interface InputOptions extends CsvOptions {
   from?: string | Crs;
   /** The code page of its text. */
   encoding?: string;
-  /** The layer to take from a zip that holds several. */
+  /** The layer to take from a file that holds several. */
   layer?: string;
   /** geojson, ndjson, shapefile, zip or csv, where the name does not say. */
   inputFormat?: string;
@@ -43,6 +43,8 @@ export interface OpenLayerOptions extends InputOptions {
   /** The same as `inputFormat`. */
   format?: string;
   range?: Range;
+  /** Where the input has no layers to pick from, `layer` becomes its name, for an output that has them. */
+  layerMayName?: boolean;
   warn?: Warn;
 }
 
@@ -99,17 +101,24 @@ export async function openLayer(path: string, options: OpenLayerOptions = {}): P
   const opening = openOptions(options, labelOf(path));
   const container = inputContainer(path, options.inputFormat ?? options.format);
   if (container !== "zip") {
-    if (options.layer !== undefined)
-      throw new GroundgridError("BAD_OPTION", `--layer picks a layer from a zip, and ${opening.label} is not one.`);
-    return openAs(container, path, opening);
+    const name = FORMATS[container].hasLayers ? undefined : options.layer;
+    if (name !== undefined && !options.layerMayName) {
+      const reason = `--layer picks a layer from a zip or another file that can hold several, and ${opening.label} is not one.`;
+      throw new GroundgridError("BAD_OPTION", reason);
+    }
+    const reader = await openAs(container, path, opening);
+    if (name !== undefined) reader.layer.table = { name };
+    return reader;
   }
 
   const { unzipLayer } = await import("./files/unzip.js");
   const folder = temporaryFolder();
   try {
-    const [unpacked, name] = await unzipLayer(path, options.layer, folder, opening);
+    const [unpacked, name, within] = await unzipLayer(path, options.layer, folder, opening);
     const reader = await openAs(containerOfName(name) as FormatName, unpacked, {
       ...opening,
+      layer: within,
+      likelyLayer: options.layer,
       label: `${opening.label}/${name}`,
     });
     const { close } = reader.source;

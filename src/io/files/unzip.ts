@@ -14,25 +14,25 @@ import { fileError } from "./system-errors.js";
 
 const SIDECARS = READ_SIDECARS.map((extension) => `.${extension}`);
 
-/** Unpacks one layer of a zip into `folder`, and returns its path there and its name in the zip. */
+/** Unpacks one layer of a zip into `folder`, and returns its path there, its name in the zip, and the layer to take from it. */
 export async function unzipLayer(
   path: string,
   layer: string | undefined,
   folder: string,
   options: OpenOptions,
-): Promise<[path: string, name: string]> {
+): Promise<[path: string, name: string, within?: string]> {
   const { label, limits, signal } = options;
   let zip: ZipFile | undefined;
   try {
     const seekable = path === "-" ? await keep(openBytes(path, options).read(), join(folder, "input.zip")) : path;
     zip = await promisify<string, Options, ZipFile>(yauzl.open)(seekable, { lazyEntries: true, autoClose: false });
     const entries = await listFiles(zip);
-    const main = chooseLayer(entries, layer, label);
+    const [main, within] = layerWithin(entries, layer) ?? [chooseLayer(entries, layer, label)];
     const extension = (/\.\w+(\.gz)?$/i.exec(main.fileName)?.[0] ?? "").toLowerCase();
     const stem = main.fileName.slice(0, -extension.length).toLowerCase();
 
     // Under names of our own, so that nothing in the zip decides where a file is written.
-    for (const ending of [extension, ...SIDECARS, `${extension}.crs.json`]) {
+    for (const ending of [extension, ...SIDECARS, `${extension}.crs.json`, `${extension}-wal`]) {
       const entry =
         ending === extension ? main : entries.find(({ fileName }) => fileName.toLowerCase() === stem + ending);
       if (!entry) continue;
@@ -44,7 +44,7 @@ export async function unzipLayer(
       if (entry.isEncrypted()) throw new Error(`${fileName} is locked with a password`);
       await keep(checked(zip, entry, signal), join(folder, `layer${ending}`));
     }
-    return [join(folder, `layer${extension}`), main.fileName];
+    return [join(folder, `layer${extension}`), main.fileName, within];
   } catch (caught) {
     const error = fileError(caught, label, "read");
     if (error instanceof GroundgridError) throw error;
@@ -71,17 +71,36 @@ function listFiles(zip: ZipFile): Promise<Entry[]> {
   });
 }
 
+/** A layer of a file that can hold several is named as FILE/LAYER, or alone where there is one such file. */
+function layerWithin(entries: readonly Entry[], wanted: string | undefined): [Entry, string] | undefined {
+  const lower = wanted?.toLowerCase() ?? "";
+  if (
+    wanted === undefined ||
+    entries.some((entry) => containerOfName(entry.fileName) && spellings(entry).includes(lower))
+  )
+    return undefined;
+  const files = entries.filter(({ fileName }) => traitsOfName(fileName)?.hasLayers);
+  for (const file of files) {
+    const prefix = spellings(file).find((name) => lower.startsWith(`${name}/`));
+    if (prefix !== undefined) return [file, wanted.slice(prefix.length + 1)];
+  }
+  const foremost = files.filter(({ fileName }) => !/\.xml$/i.test(fileName));
+  const [only, other] = foremost.length > 0 ? foremost : files;
+  return only && !other ? [only, wanted] : undefined;
+}
+
+function spellings({ fileName }: Entry): string[] {
+  const name = fileName.toLowerCase();
+  return [name, posix.basename(name)].flatMap((each) => [each, each.replace(/\.\w+$/, "")]);
+}
+
 /** Unless a layer is named, a shapefile goes before the JSON and CSV files that often travel with it. */
 function chooseLayer(entries: readonly Entry[], wanted: string | undefined, file: string): Entry {
   const layers = entries.filter(
     ({ fileName }) => !/\.(crs\.json|zip|zip\.gz)$/i.test(fileName) && containerOfName(fileName),
   );
   const foremost = layers.filter(({ fileName }) => !traitsOfName(fileName)?.isOftenCompanion);
-  const spellings = (name: string): string[] =>
-    [name, posix.basename(name)].flatMap((each) => [each, each.replace(/\.\w+$/, "")]);
-  const named = layers.filter(({ fileName }) =>
-    spellings(fileName.toLowerCase()).includes(wanted?.toLowerCase() ?? ""),
-  );
+  const named = layers.filter((entry) => spellings(entry).includes(wanted?.toLowerCase() ?? ""));
   const candidates = wanted !== undefined ? named : foremost.length > 0 ? foremost : layers;
   if (candidates.length === 1) return candidates[0];
   if (layers.length === 0) {

@@ -102,7 +102,12 @@ class Attempt {
     const ranges: Range[] = [];
     for (let index = 0, offset = 0; index < of; index++) {
       ranges.push({ index, of, offset });
-      const reader = await openLayer(this.job.input, { ...this.options, range: ranges[index], warn });
+      const reader = await openLayer(this.job.input, {
+        ...this.options,
+        layerMayName: true,
+        range: ranges[index],
+        warn,
+      });
       try {
         for await (const { count, bytes } of reader.source.chunks(true)) {
           throwIfAborted(this.options.signal);

@@ -52,7 +52,8 @@ export async function withConversion<T>(
   let files: Output | undefined;
   try {
     pool.expect((statOrNothing(input)?.size ?? 0) / (options.range?.of ?? 1));
-    reader = await openLayer(input, { ...options, format: undefined, warn: warnings.add });
+    const layerMayName = destination && FORMATS[destination.format].hasLayers;
+    reader = await openLayer(input, { ...options, layerMayName, format: undefined, warn: warnings.add });
     files = new Output({ ...options, inputs: inputFiles(reader, options) });
     for (const path of [output, options.rejects, options.summary, options.report]) if (path) files.check(path);
     return await work(new Conversion(input, destination, options, reader, { pool, warnings, files, started }));
@@ -99,12 +100,14 @@ export class Conversion {
     const footprint = async (): Promise<Scan["footprint"]> => (await this.scan()).footprint;
     const staged = await planConversion(this.input, reader.layer, options, footprint, warn);
     const layer = await stagedLayer(reader.layer, staged.stages, warn);
-    const schema = async (): Promise<Schema> => reader.source.schema ?? (await this.scan()).schema;
+    const schema = async (needs?: "types"): Promise<Schema> =>
+      reader.source.schema ?? (needs && reader.source.types) ?? (await this.scan()).schema;
     const rejects =
       options.rejects === undefined
         ? undefined
         : await planWriting(reader.layer, rejectsDestination(options.rejects), schema, {}, quiet);
-    const output = destination && (await planWriting(layer, destination, schema, options, warn));
+    const output =
+      destination && (await planWriting(layer, destination, schema, { ...options, layer: undefined }, warn));
     return { ...staged, layer, rejects, output };
   }
 

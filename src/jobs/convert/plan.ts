@@ -71,6 +71,8 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
   const onError = skipsErrors(options) ? "skip" : "stop";
   const { design, crs } = await designWithCrs(input, {
     ...pick(options, [...HEIGHT_OPTIONS, ...reading]),
+    // The conversion has opened the input already, and so has checked the name.
+    ...{ layerMayName: true },
     onError,
     round: true,
   });
