@@ -51,6 +51,8 @@ export class Batch {
   firstVertex = new Uint32Array(17);
   /** x, y pairs in the layer's CRS. */
   xy = new Float64Array(128);
+  /** Set while a decoder reads y, x pairs, which are turned round once it has done. */
+  isNorthFirst = false;
   /** One value a vertex, NaN where it has none. Null where no vertex has one. */
   z: Float64Array | null = null;
   m: Float64Array | null = null;

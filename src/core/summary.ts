@@ -5,6 +5,8 @@ export interface Summary {
   /** The version of this format. */
   version: 1;
   input: string;
+  /** Set where the input was read with x and y exchanged. */
+  swapXy?: true;
   /** The files of the layer that was written. Empty where the run only measured. */
   outputs: string[];
   /** `read` is always `written` plus `rejected`. A run with no output counts the features that it would have written. */

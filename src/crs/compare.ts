@@ -5,6 +5,7 @@ import { figureOf, isEnlargement, onTrueEllipsoid, sameEllipsoid } from "./figur
 import { mercatorScale } from "./methods/conversion.js";
 import { explicitParameters, neutralValue, type Quantity, quantityOf } from "./methods/parameters.js";
 import type { Values } from "./methods/table.js";
+import { isNoCrs } from "./none.js";
 
 /** Each moves a point by no more than 0.03 mm. */
 const TOLERANCE: Record<Quantity, number> = { angle: 2e-10, length: 2e-5, scale: 3e-12 };
@@ -53,6 +54,7 @@ export function sameVertical(a: Vertical | undefined, b: Vertical | undefined): 
 
 /** Whether x and y follow from latitude and longitude alike, whatever the frames. */
 export function sameCoordinates(a: Crs, b: Crs): boolean {
+  if (isNoCrs(a) || isNoCrs(b)) return isNoCrs(a) && isNoCrs(b);
   if (!near(a.unit.size / b.unit.size, 1, "scale") || (a.axes ?? "en") !== (b.axes ?? "en")) return false;
   if (!near(a.primeMeridian ?? 0, b.primeMeridian ?? 0, "angle")) return false;
   if (!a.projection || !b.projection) {

@@ -4,6 +4,7 @@ import { RADIANS_PER_DEGREE, wrapDegrees } from "../core/units.js";
 import { GRS80 } from "../geodesy/ellipsoid.js";
 import { createProjection } from "../projections/create.js";
 import type { Factors, Kernel, Projection } from "../projections/projection.js";
+import { isNoCrs, needsCrs } from "./none.js";
 
 /** The way between a CRS's own coordinates (its unit, axes and prime meridian) and degrees from Greenwich. */
 export interface CoordinateSystem {
@@ -30,6 +31,7 @@ const systems = new WeakMap<Crs, CoordinateSystem>();
 export function coordinateSystem(crs: Crs): CoordinateSystem {
   let system = systems.get(crs);
   if (!system) {
+    if (isNoCrs(crs)) throw needsCrs("All but copying, and measuring in the plane,");
     const ellipsoid = crs.ellipsoid ?? GRS80;
     system = crs.projection
       ? gridSystem(crs, ellipsoid, createProjection(crs.projection, ellipsoid))

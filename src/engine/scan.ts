@@ -22,8 +22,8 @@ export interface ScanOptions {
   onChunk?: (result: ChunkResult) => void;
 }
 
-export function inputOf({ formatName, source, layer }: LayerReader): Task["input"] {
-  return { format: formatName, decoding: source.decoding, layer };
+export function inputOf({ formatName, source, layer, swapXy }: LayerReader): Task["input"] {
+  return { format: formatName, decoding: source.decoding, layer, swapXy };
 }
 
 /** A pass that only looks: for what must be known of a whole layer before its first feature is converted. */

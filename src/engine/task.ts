@@ -9,6 +9,7 @@ import { recycle } from "../io/files/buffers.js";
 import { extentOf, footprintOf } from "../io/footprint.js";
 import type { Chunk, Encoded, Encoder, Format } from "../io/format.js";
 import { FORMATS, type FormatName } from "../io/formats.js";
+import { inAxisOrder } from "../io/swap-xy.js";
 import { chainStages, type StageSpec } from "../stages/chain.js";
 import { asRejects } from "./rejects.js";
 import { type Tally, tallyOf } from "./tally.js";
@@ -18,7 +19,7 @@ export type Codec = FormatName | "packed";
 
 /** What is done to each chunk in one pass over a layer. Plain data, from which every thread builds the same processor. */
 export interface Task {
-  input: { format: Codec; decoding: unknown; layer: Layer };
+  input: { format: Codec; decoding: unknown; layer: Layer; swapXy?: boolean };
   stages: StageSpec[];
   output?: Writing;
   /**
@@ -83,7 +84,7 @@ function loadCodec(name: Codec): Promise<Pick<Format, "decoder" | "encoder" | "b
 export async function createProcessor(task: Task, options: ProcessorOptions = {}): Promise<Processor> {
   const { input, output, rejects, onRefusal, scan = {} } = task;
   const { warn = (): void => {}, watchers = {} } = options;
-  const decode = (await loadCodec(input.format)).decoder(input.decoding, input.layer);
+  const decode = inAxisOrder((await loadCodec(input.format)).decoder(input.decoding, input.layer), input.swapXy);
   const stages = await chainStages(input.layer, task.stages, warn);
   const { layer } = stages;
   const encoderOf = async ({ format, encoding }: Writing, of: Layer): Promise<Encoder> =>

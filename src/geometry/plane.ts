@@ -30,3 +30,13 @@ export function planeLength(xy: Float64Array, first: number, end: number): numbe
   for (let vertex = first + 1; vertex < end; vertex++) length += planeDistance(xy, vertex - 1, vertex);
   return length;
 }
+
+/** Exchanges x and y in the first `count` pairs. */
+export function swapPairs<T extends Float64Array>(xy: T, count: number = xy.length / 2): T {
+  for (let i = 0; i < 2 * count; i += 2) {
+    const first = xy[i];
+    xy[i] = xy[i + 1];
+    xy[i + 1] = first;
+  }
+  return xy;
+}

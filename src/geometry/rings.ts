@@ -1,4 +1,5 @@
 import { type Batch, Role } from "../core/batch.js";
+import { swapPairs } from "./plane.js";
 import { windingArea } from "./ring-area.js";
 import { crossings, findParents } from "./ring-nesting.js";
 
@@ -19,11 +20,10 @@ export function tidyRings(batch: Batch, first: number, degrees: boolean): number
     );
   }
   if (count === 1) batch.roles[first] = Role.Shell;
-  if (count === 2 && isShellWithHole(batch, first, degrees)) return 1;
+  if (count === 2 && !batch.isNorthFirst && isShellWithHole(batch, first, degrees)) return 1;
   return count > 1 ? sortRings(batch, first, degrees) : count;
 }
 
-/** Settles the commonest case, which is already in order, without the machinery for the others. */
 /** Turns shells anticlockwise and holes clockwise, as RFC 7946 has them. */
 export function rewindRings({ xy, z, m, roles, firstVertex, pathCount }: Batch, degrees: boolean): void {
   for (let path = 0; path < pathCount; path++) {
@@ -45,6 +45,7 @@ export function rewindRings({ xy, z, m, roles, firstVertex, pathCount }: Batch, 
   }
 }
 
+/** Settles the commonest case, which is already in order, without the machinery for the others. */
 function isShellWithHole({ xy, roles, firstVertex }: Batch, shell: number, degrees: boolean): boolean {
   if (roles[shell] !== Role.Shell || roles[shell + 1] !== Role.Hole) return false;
   const [start, hole, end] = [firstVertex[shell], firstVertex[shell + 1], firstVertex[shell + 2]];
@@ -60,6 +61,7 @@ function sortRings(batch: Batch, first: number, degrees: boolean): number {
     xy: batch.xy.subarray(2 * firstVertex[first + i], 2 * firstVertex[first + i + 1]),
     hole: roles[first + i] === Role.Hole,
   }));
+  if (batch.isNorthFirst) for (const ring of rings) ring.xy = swapPairs(ring.xy.slice());
   const parents = findParents(rings, degrees);
 
   // A ring is a hole if its parent is a shell. Each chain is walked once.

@@ -68,6 +68,8 @@ export type SchemaRequest = (needs?: "types") => Promise<Schema>;
 export interface OpenOptions extends CsvOptions {
   /** Stands in for whatever CRS the file declares. */
   from?: Crs;
+  /** x and y are exchanged after the decoder has read them. */
+  swapXy?: boolean;
   encoding?: string;
   arcTolerance?: number;
   /** The layer to read, in a format that `hasLayers`: see `pickLayer`. */

@@ -22,11 +22,14 @@ import {
   formatsThat,
   PIPE_FORMAT,
 } from "./formats.js";
+import { inAxisOrder } from "./swap-xy.js";
 
 /** How to read a layer. */
 export interface InputOptions extends CsvOptions {
-  /** The layer's CRS, where the file declares none or a wrong one. */
+  /** The layer's CRS, where the file declares none or a wrong one. "none" says that it has none. */
   from?: string | Crs;
+  /** The input holds latitude or northing first. */
+  swapXy?: boolean;
   /** The code page of its text. */
   encoding?: string;
   /** The layer to take from a file that holds several. */
@@ -57,6 +60,7 @@ export class LayerReader {
     private readonly format: Format,
     readonly source: Source,
     label: string,
+    readonly swapXy = false,
   ) {
     this.layer = { ...source.layer, file: label };
   }
@@ -72,7 +76,7 @@ export class LayerReader {
 
   /** One batch, filled again for each chunk. It may hold rejected features. `last` promises that no pass follows. */
   async *batches(last = false): AsyncGenerator<Batch> {
-    const decode = this.format.decoder(this.source.decoding, this.layer);
+    const decode = inAxisOrder(this.format.decoder(this.source.decoding, this.layer), this.swapXy);
     const batch = new Batch();
     for await (const chunk of this.source.chunks(last)) {
       batch.reset(chunk.offset);
@@ -147,7 +151,7 @@ export function openOptions(options: OpenLayerOptions, label: string): OpenOptio
 
 async function openAs(name: FormatName, path: string, options: OpenOptions): Promise<LayerReader> {
   const format = await FORMATS[name].load();
-  return new LayerReader(name, format, await format.open(path, options), options.label);
+  return new LayerReader(name, format, await format.open(path, options), options.label, options.swapXy);
 }
 
 /** By the user's word, the name, and then the first bytes. A pipe with no telling name is GeoJSON, like `-`. */

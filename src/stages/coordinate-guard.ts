@@ -40,9 +40,7 @@ function impossible(x: number, y: number, crs: Crs): GroundgridError {
     new GroundgridError("BAD_COORDINATE", `The vertex (${x}, ${y}) ${reason}`);
   if (crs.projection || !(Math.abs(x) + Math.abs(y) < FARTHEST)) return fail("is no position. Mend it at its source.");
   if (Math.abs(x) <= 90 && Math.abs(y) <= 180) {
-    return fail(
-      "has a latitude past 90°, so latitude and longitude are probably swapped. Export the layer with longitude first.",
-    );
+    return fail("has a latitude past 90°, so latitude and longitude are probably swapped. Pass --swap-xy.");
   }
   return fail(
     `cannot be longitude and latitude in ${crs.name}: it looks like metres or feet on a grid. Pass --from with that grid, such as --from EPSG:25830.`,

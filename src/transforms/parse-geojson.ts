@@ -7,7 +7,7 @@ import { type InputOptions, LayerReader, type OpenLayerOptions, openOptions } fr
 import { type StreamOptions, settle } from "./base/plumbing.js";
 import { Reader } from "./base/reader.js";
 
-export type ParseOptions = Pick<InputOptions, "from" | "encoding" | "limits"> & StreamOptions;
+export type ParseOptions = Pick<InputOptions, "from" | "swapXy" | "encoding" | "limits"> & StreamOptions;
 
 /** Bytes of GeoJSON or newline-delimited GeoJSON in, Features out. */
 export function parseGeoJSON(options: ParseOptions = {}): Transform {
@@ -35,7 +35,7 @@ class ParseStream extends Transform {
         { bytes: streamBytes(this.input, opening), namedLines: false, live: true },
         opening,
       );
-      return new LayerReader(PIPE_FORMAT, geoJson, source, opening.label);
+      return new LayerReader(PIPE_FORMAT, geoJson, source, opening.label, opening.swapXy);
     };
     this.reader = new Reader(this, options, { open });
   }

@@ -30,6 +30,7 @@ export function byteSize(text: string): number {
 /** The flags of {@link addInputFlags}, as commander hands them over. */
 export interface InputFlags extends CsvOptions {
   from?: string;
+  swapXy?: boolean;
   encoding?: string;
   layer?: string;
   inputFormat?: string;
@@ -46,7 +47,8 @@ export function addInputFlags(command: Command): Command {
     new Option(`${LIMIT_FLAGS[name]} <${value}>`, help).argParser(parse).helpGroup("Limits:");
   const megabytes = (name: keyof Limits): string => `${DEFAULT_LIMITS[name] / 2 ** 20}M`;
   return addCsvLayerFlags(command)
-    .option("--from <crs>", "the input's CRS, where it declares none or a wrong one")
+    .option("--from <crs>", "the input's CRS, where it declares none or a wrong one; none if it has no CRS")
+    .option("--swap-xy", "the input holds latitude or northing first")
     .option("--encoding <name>", "the code page of the input's text, such as 1252 or euc-kr")
     .option("--layer <name>", "the layer to read from a file that holds several, or else the name of the one written")
     .option("--input-format <format>", "geojson, ndjson, shapefile, zip or csv, where the name does not say")

@@ -1,5 +1,6 @@
 import type { Crs } from "../../core/crs.js";
 import { excerpt } from "../catalogue/names.js";
+import { NO_CRS, NO_CRS_WKT, NONE } from "../none.js";
 import { readCode } from "./code.js";
 import { readProjString } from "./proj.js";
 import { projJsonTree } from "./projjson.js";
@@ -20,6 +21,7 @@ export function parseCrs(text: string): Crs {
   if (text.length > MAX_LENGTH) throw badSyntax(`A text of ${text.length} characters is too long to be a CRS.`);
   // Some programs pad a .prj with NULs. A byte-order mark counts as white space.
   const definition = text.replaceAll("\0", "").trim();
+  if (definition.toLowerCase() === NONE || definition === NO_CRS_WKT) return NO_CRS;
   if (definition.startsWith("{")) return readWkt([projJsonTree(definition)]);
   if (/^[a-z_]+\s*[[(]/i.test(definition)) return readWkt(parseWktTree(definition));
   if (/^\+[a-z]|(^|\s)\+?(proj|init) ?=/i.test(definition)) return readProjString(definition);

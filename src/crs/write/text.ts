@@ -3,6 +3,7 @@ import { userError } from "../../core/errors.js";
 import { matchingCrs, matchingRecord } from "../catalogue/identify.js";
 import { sameCrs, sameShift, sameVertical } from "../compare.js";
 import { writtenForm } from "../methods/conversion.js";
+import { isNoCrs, NO_CRS_WKT, NONE } from "../none.js";
 import { parseCrs } from "../read/parse.js";
 import { WGS84_CRS } from "../wgs84.js";
 import { projDatumOf, toProjString } from "./proj.js";
@@ -10,7 +11,7 @@ import { toWkt2 } from "./wkt2.js";
 
 /** Whether other software knows the CRS's projection, so that a `.prj` can hold it. */
 export function isStandard(crs: Crs): boolean {
-  return !crs.projection || writtenForm(crs, "esri") !== undefined;
+  return !crs.projection || isNoCrs(crs) || writtenForm(crs, "esri") !== undefined;
 }
 
 /**
@@ -18,6 +19,7 @@ export function isStandard(crs: Crs): boolean {
  * a PROJ string, else WKT2.
  */
 export function crsText(crs: Crs): string {
+  if (isNoCrs(crs)) return NONE;
   const { frame, vertical, epoch } = crs;
   const code = matchingCrs(crs)?.id;
   if (code && !frame?.toWgs84 && !frame?.grids) return epoch === undefined ? code : `${code}@${epoch}`;
@@ -44,6 +46,7 @@ function readsBack(text: string, crs: Crs): boolean {
 
 /** The name for a GeoJSON `crs` member, as GDAL reads it: a URN where there is a code, and else WKT2. It has no epoch. */
 export function geoJsonCrsName(crs: Crs): string {
+  if (isNoCrs(crs)) return NO_CRS_WKT;
   const { frame } = crs;
   const code = frame?.grids || frame?.toWgs84?.some(Boolean) ? undefined : matchingCrs(crs)?.id;
   if (code === WGS84_CRS.id) return "urn:ogc:def:crs:OGC:1.3:CRS84";

@@ -1,5 +1,6 @@
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
+import { replacementMessage } from "../fields/replaced.js";
 
 /** A column's name in lower case without blanks or punctuation, and any unit that follows it in brackets. */
 function parseName(name: string): { key: string; unit: string } {
@@ -40,5 +41,5 @@ export class Header {
 }
 
 export function warnOfReplacedFields(names: readonly string[], warn: Warn): void {
-  if (names.length > 0) warn("FIELD_REPLACED", `The input already has ${names.join(", ")}. New values replace them.`);
+  if (names.length > 0) warn("FIELD_REPLACED", replacementMessage(names.join(", ")));
 }

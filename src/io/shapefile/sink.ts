@@ -3,6 +3,7 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { sameCrs } from "../../crs/compare.js";
+import { isNoCrs } from "../../crs/none.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { toEsriWkt } from "../../crs/write/esri.js";
 import { isStandard } from "../../crs/write/text.js";
@@ -42,7 +43,7 @@ export async function shapefileSink(
     );
   }
   // Before any work, so that a CRS with no .prj form fails at once.
-  const standardPrj = isStandard(layer.crs) ? toEsriWkt(layer.crs) : undefined;
+  const standardPrj = isNoCrs(layer.crs) ? "" : isStandard(layer.crs) ? toEsriWkt(layer.crs) : undefined;
   const parts = [await Part.create(path, output, encoding)];
   for (let number = 1; number === 1 || existsSync(partPath(path, number)); number++) {
     const find = sidecarFinder(partPath(path, number));
@@ -63,7 +64,7 @@ export async function shapefileSink(
     async finish(standIn): Promise<void> {
       const fitted = standardPrj === undefined ? await standIn() : undefined;
       const prj = fitted ? toEsriWkt(fitted.crs) : (standardPrj as string);
-      const told = parseCrs(prj);
+      const told = prj ? parseCrs(prj) : layer.crs;
       const isWhole =
         !fitted &&
         layer.epoch === undefined &&
@@ -71,7 +72,7 @@ export async function shapefileSink(
         told.vertical?.name === layer.crs.vertical?.name;
       for (const part of parts) {
         await part.finish();
-        await output.writeFile(`${part.stem}.prj`, prj);
+        if (prj) await output.writeFile(`${part.stem}.prj`, prj);
         await output.writeFile(`${part.stem}.cpg`, cpgText(encoding.charset));
         if (!isWhole)
           await output.writeFile(

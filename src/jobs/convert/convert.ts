@@ -193,6 +193,7 @@ export class Conversion {
     return {
       version: 1,
       input: reader.layer.file ?? this.input,
+      swapXy: reader.swapXy || undefined,
       outputs: files.paths.filter((path) => path !== options.rejects),
       features: { read, written: read - rejected, rejected },
       source: summarizeCrs({ crs: reader.layer.crs, epoch: options.epoch ?? reader.layer.epoch }),

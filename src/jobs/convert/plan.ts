@@ -33,7 +33,7 @@ export async function planConversion(
   checkHeightOptions(options);
   const plan = await planStages(layer, { ...options, to: await targetOf(input, options, warn) }, footprint, warn);
   // A design needs heights, and a change of frame needs to know what Z is.
-  const hasOtherUse = to === "auto" || (height === "z" && to !== undefined);
+  const hasOtherUse = /^\s*auto\s*$/i.test(String(to)) || (height === "z" && to !== undefined);
   if (height !== undefined && !measuresAnything(plan) && !hasOtherUse) {
     warn("HEIGHT_UNUSED", "--height has no effect without --areas, --lengths or --measured.");
   }
@@ -58,6 +58,7 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
   const { designWithCrs } = await import("../design/design.js");
   const reading = [
     "from",
+    "swapXy",
     "encoding",
     "layer",
     "inputFormat",

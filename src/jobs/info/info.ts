@@ -4,7 +4,7 @@ import { userError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
 import type { CrsSummary } from "../../core/summary.js";
 import { type Warning, Warnings } from "../../core/warnings.js";
-import { parseCrs } from "../../crs/read/parse.js";
+import { NO_CRS } from "../../crs/none.js";
 import { scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
 import type { FormatName } from "../../io/formats.js";
@@ -34,9 +34,6 @@ export interface LayerInfo {
   warnings: Warning[];
 }
 
-/** Stands in for a CRS that is not known: a plane, on which any coordinates are possible. */
-const ANY_PLANE = "+proj=tmerc +ellps=GRS80";
-
 /** Reads a whole layer, and describes it. An unknown CRS or a bad feature is reported, not refused. */
 export async function layerInfo(input: string, options: InputOptions = {}): Promise<LayerInfo> {
   const warnings = new Warnings();
@@ -51,7 +48,7 @@ export async function layerInfo(input: string, options: InputOptions = {}): Prom
     warnings.add(error.code, error.message);
     const warn = (code: string, message: string): void =>
       void (code === "CRS_OVERRIDDEN" || warnings.add(code, message));
-    reader = await openLayer(input, { ...options, from: parseCrs(ANY_PLANE), warn });
+    reader = await openLayer(input, { ...options, from: NO_CRS, warn });
   }
 
   const pool = new Pool(undefined, options.signal);

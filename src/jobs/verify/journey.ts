@@ -3,6 +3,7 @@ import { GroundgridError, userError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
 import { pick } from "../../core/pick.js";
 import type { Summary } from "../../core/summary.js";
+import { isNoCrs, NO_CRS } from "../../crs/none.js";
 import { FRAME_OPTIONS, HEIGHT_OPTIONS, planStages } from "../../engine/plan.js";
 import type { ReprojectPlan } from "../../stages/reproject/plan.js";
 import { reprojectStage, reversePlan } from "../../stages/reproject/reproject.js";
@@ -17,11 +18,20 @@ export type Mover = (paths: readonly Path[]) => Promise<Path[] | GroundgridError
 
 /** The conversion's change of coordinates, each way. */
 export interface Journey {
-  plan: ReprojectPlan;
+  plan: Pick<ReprojectPlan, "source" | "target" | "operation" | "shifts">;
   moves: boolean;
   forth: Mover;
   back: Mover;
 }
+
+const stay: Mover = async (paths) => [...paths];
+
+const STANDSTILL: Journey = {
+  plan: { source: NO_CRS, target: NO_CRS, operation: { name: "None", accuracy: 0 }, shifts: [] },
+  moves: false,
+  forth: stay,
+  back: stay,
+};
 
 /** Plans as the conversion did. Where its summary names an operation, no other is taken. */
 export async function planJourney(
@@ -31,6 +41,7 @@ export async function planJourney(
   footprint: () => Promise<Footprint>,
   recorded?: Summary["operation"],
 ): Promise<Journey> {
+  if (isNoCrs(source.crs) && isNoCrs(target.crs)) return STANDSTILL;
   const quiet = (): void => {};
   // An epoch that only the output carries was given to the run.
   const epoch = options.epoch ?? source.epoch ?? (options.toEpoch === undefined ? target.epoch : undefined);

@@ -127,7 +127,7 @@ export class MeasureCheck {
       for (let i = 0; i < lonLat.length; i += 2) outline.AddPoint(lonLat[i + 1], lonLat[i]);
       const { area = 0, perimeter } = outline.Compute(false, true);
       const [gridArea, gridLength] = planeSize(path.xy);
-      size.length += perimeter;
+      size.length += Number.isNaN(perimeter) ? gridLength : perimeter;
       size.gridLength += gridLength * system.metresPerUnit;
       size.vertices += sizeOf(path);
       const offset = Math.abs(lonLat[1] - size.latitude) * RADIANS_PER_DEGREE * system.ellipsoid.a;

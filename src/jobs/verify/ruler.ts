@@ -1,10 +1,17 @@
 import type { Crs } from "../../core/crs.js";
 import { RADIANS_PER_DEGREE, wrapDegrees } from "../../core/units.js";
 import { type CoordinateSystem, coordinateSystem } from "../../crs/coordinate-system.js";
+import { isNoCrs, NO_CRS } from "../../crs/none.js";
 import { type Geodesic, geodesicOf } from "../../geodesy/geodesic.js";
 
 /** Below this many metres, a rough distance is as good as the geodesic. */
 const NEGLIGIBLE = 1e-4;
+
+/** A grid on which no point has a latitude, so that every distance is the plane's. */
+function nowhere(): CoordinateSystem {
+  const grid = coordinateSystem({ ...NO_CRS, projection: { method: "tmerc", parameters: {} } });
+  return { ...grid, toGeodetic: (_from, to) => to.fill(Number.NaN).length / 2 };
+}
 
 /** Measures metres on the ellipsoid between vertices in one CRS. A vertex is an array of x, y pairs and an index. */
 export class Ruler {
@@ -12,7 +19,7 @@ export class Ruler {
   readonly geodesic: Geodesic;
 
   constructor(crs: Crs) {
-    this.system = coordinateSystem(crs);
+    this.system = isNoCrs(crs) ? nowhere() : coordinateSystem(crs);
     this.geodesic = geodesicOf(this.system.ellipsoid);
   }
 

@@ -28,11 +28,12 @@ function parsed(text: string): unknown {
 }
 
 /** The options that a summary shows its run to have had. It does not hold the paths of grids. */
-export function optionsOf({ source, target, operation, heights, areaUnit, warnings }: Summary): VerifyOptions {
+export function optionsOf({ source, target, swapXy, operation, heights, areaUnit, warnings }: Summary): VerifyOptions {
   const warned = (code: string): true | undefined => warnings.some((warning) => warning?.code === code) || undefined;
   const kindOfZ = /^Z, (ellipsoidal|orthometric|normal)/.exec(heights ?? "")?.[1] as HeightType | undefined;
   return {
     from: source.definition,
+    swapXy,
     epoch: source.epoch,
     toEpoch: target.epoch === source.epoch ? undefined : target.epoch,
     plate: /Rotation of the plate (\w+)/.exec(operation.name)?.[1],

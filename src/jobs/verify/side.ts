@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { type Batch, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
+import { swapPairs } from "../../geometry/plane.js";
 import { removeTemporary, temporaryFolder } from "../../io/files/temporary.js";
 import type { OpenOptions } from "../../io/format.js";
 import { containerOfName } from "../../io/formats.js";
@@ -58,7 +59,13 @@ export class Side {
 
   async *items(): AsyncGenerator<Item> {
     let number = 0;
-    for (const path of this.paths) for await (const item of this.read(path)) yield { ...item, number: ++number };
+    const { swapXy, traits } = this.reader;
+    for (const path of this.paths) {
+      for await (const item of this.read(path)) {
+        if (swapXy && traits.witness) for (const { xy } of item.paths) swapPairs(xy);
+        yield { ...item, number: ++number };
+      }
+    }
   }
 
   async close(): Promise<void> {

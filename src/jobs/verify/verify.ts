@@ -2,6 +2,7 @@ import { NumberText } from "../../core/attributes.js";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
 import { sameCrs } from "../../crs/compare.js";
+import { isNoCrs, NO_CRS } from "../../crs/none.js";
 import { parseCrs } from "../../crs/read/parse.js";
 import { isStandard } from "../../crs/write/text.js";
 import { traitsOfName } from "../../io/formats.js";
@@ -30,7 +31,8 @@ export async function verify(input: string, output: string, given: VerifyOptions
   const sides: Side[] = [];
   try {
     sides.push(await Side.open(input, options));
-    sides.push(await Side.open(output, { from: options.to, limits: options.limits, signal: options.signal }, true));
+    const from = options.to ?? (isNoCrs(sides[0].reader.layer.crs) ? NO_CRS : undefined);
+    sides.push(await Side.open(output, { from, limits: options.limits, signal: options.signal }, true));
     const [before, after] = sides;
     const found = new Findings();
     const rules = await settleRules(before, after, options, summary, found);

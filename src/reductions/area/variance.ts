@@ -6,7 +6,7 @@ import type { PathMeter } from "../distance/path.js";
  * the variance is σ²/4 Σ diagonal², plus σ⁴/2 an edge from the products of two errors. A repeated vertex is one corner.
  */
 export function ringVariance(
-  meter: PathMeter,
+  meter: Pick<PathMeter, "distance">,
   lonLat: Float64Array,
   first: number,
   end: number,

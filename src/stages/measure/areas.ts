@@ -1,8 +1,8 @@
 import { type Batch, Role } from "../../core/batch.js";
-import { GroundgridError } from "../../core/errors.js";
 import { type Field, type Layer, numberField, withAddedFields } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { type CoordinateSystem, coordinateSystem } from "../../crs/coordinate-system.js";
+import { isNoCrs, needsCrs } from "../../crs/none.js";
 import { signedPlaneArea } from "../../geometry/plane.js";
 import { RingMeter } from "../../reductions/area/ring.js";
 import { AREA_UNITS, type AreaUnit, parseAreaUnit } from "../../reductions/area/units.js";
@@ -16,18 +16,17 @@ import {
   type Measure,
   stageWithHeights,
 } from "../heights/heights.js";
-import { describeVertex, hasPath } from "../paths.js";
+import { hasPath } from "../paths.js";
 import { rejectIfTorn } from "../reproject/grid-tear.js";
 import type { Stage } from "../stage.js";
 import { type AuditOptions, planAudit, runAudit } from "./audit.js";
+import { measurePlaneAreas, NOTHING, negativeArea, ZERO_AREA } from "./plane.js";
 
 export interface AreaOptions extends AuditOptions {
   /** The unit of the added areas. Default: m2. */
   areaUnit?: AreaUnit;
 }
 
-/** Square metres under which an area is rounding, not land. */
-const NOTHING = 1e-5;
 /** The share by which a grid area may differ from the true one before that is remarked on. */
 const FAR_OFF = 0.02;
 
@@ -40,9 +39,11 @@ export async function areaStage(options: AreaOptions & HeightOptions, layer: Lay
 export function areaMeasure(options: AreaOptions & HeightOptions, layer: Layer, warn: Warn): Measure {
   const unitSize = AREA_UNITS[parseAreaUnit(options.areaUnit ?? "m2")];
   const audit = planAudit(options, layer);
-  const system = coordinateSystem(layer.crs);
-  const meter = new AreaMeter(system, unitSize, options.sigma);
-  if (system.projection?.method === "webmerc") {
+  const isPlane = isNoCrs(layer.crs);
+  if (isPlane && options.height !== undefined) throw needsCrs("--height");
+  const meter = isPlane ? null : new AreaMeter(coordinateSystem(layer.crs), unitSize, options.sigma);
+  const { projection } = layer.crs;
+  if (projection?.method === "webmerc") {
     warn(
       "WEB_MERCATOR_AREA",
       "Web Mercator's areas are far from the ground's: 1.7 times as large at latitude 40°, and 4 times at 60°. " +
@@ -54,10 +55,10 @@ export function areaMeasure(options: AreaOptions & HeightOptions, layer: Layer, 
   const digitsMoved = Math.round(Math.log10(unitSize));
   const area = (name: string): Field => numberField(name, 4 + Math.max(digitsMoved, 0), 15 - digitsMoved);
   const hasHeight = options.height !== undefined;
-  const fields = [area("area_ell")];
-  if (system.projection) fields.push(area("area_grid"));
+  const fields = isPlane ? [] : [area("area_ell")];
+  if (projection) fields.push(area("area_grid"));
   if (hasHeight) fields.push(area("area_gnd"));
-  if (system.projection) fields.push(numberField("area_ppm", 3, 14));
+  if (projection && !isPlane) fields.push(numberField("area_ppm", 3, 14));
   if (hasHeight) fields.push(HEIGHT_FIELD);
   if (options.sigma !== undefined) fields.push(area("area_sd"));
   if (audit) fields.push(area("area_diff"), { name: "area_ok", type: "boolean", width: 1, decimals: 0 });
@@ -67,7 +68,8 @@ export function areaMeasure(options: AreaOptions & HeightOptions, layer: Layer, 
     // Lines keep the h_mean that an earlier stage gave them.
     least: layer.added?.some((field) => field.name === HEIGHT_FIELD.name) ? Role.Line : Role.Shell,
     fill(batch: Batch, heights: BatchHeights | null): void {
-      meter.run(batch, heights?.means ?? null);
+      if (meter) meter.run(batch, heights?.means ?? null);
+      else measurePlaneAreas(batch, unitSize, options.sigma);
       if (audit) runAudit(batch, audit, unitSize);
     },
   };
@@ -108,7 +110,7 @@ class AreaMeter {
       if (grid) grid[feature] = Math.max(this.grid, 0) / unitSize;
       if (deviations) deviations[feature] = Math.sqrt(this.variance) / unitSize;
       if (this.ellipsoidal < NOTHING) {
-        batch.warn(feature, "ZERO_AREA", "A polygon encloses no area. --check says what is wrong with it.");
+        batch.warn(feature, "ZERO_AREA", ZERO_AREA);
       } else if (ppm) {
         const excess = this.grid / this.ground - 1;
         ppm[feature] = 1e6 * excess;
@@ -152,10 +154,7 @@ class AreaMeter {
       }
       if (sigma !== undefined) this.variance += ringVariance(this.edges, lonLat, first, end, sigma);
       if (!(Math.min(left, leftOnGrid) > -NOTHING)) {
-        const reason =
-          `The holes of the polygon that starts at ${describeVertex(xy, shell)} are larger than its shell, so its ` +
-          "area would be negative. Put the outer ring first, or make each ring a polygon of a MultiPolygon.";
-        batch.reject(feature, new GroundgridError("INVALID_GEOMETRY", reason));
+        batch.reject(feature, negativeArea(xy, shell));
       }
     }
   }

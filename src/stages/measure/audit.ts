@@ -1,6 +1,7 @@
 import { type Batch, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
+import { isNoCrs, needsCrs } from "../../crs/none.js";
 import {
   allowedDifference,
   describeTolerance,
@@ -55,7 +56,9 @@ export function planAudit(options: AuditOptions & HeightOptions, layer: Layer): 
   if (typeof field !== "string" || field === "") refuse("--registered takes the name of a field.");
   requireField(layer, field, "--registered");
 
-  const surface = registeredSurface ?? (options.height === undefined ? "ellipsoid" : "ground");
+  const isPlane = isNoCrs(layer.crs);
+  const surface = registeredSurface ?? (isPlane ? "grid" : options.height === undefined ? "ellipsoid" : "ground");
+  if (isPlane && surface !== "grid") throw needsCrs(`--registered-surface ${surface}`);
   if (!Object.hasOwn(SURFACE_FIELDS, surface)) {
     refuse(`--registered-surface is one of ${Object.keys(SURFACE_FIELDS).join(", ")}, not "${surface}".`);
   }

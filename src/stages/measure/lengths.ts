@@ -2,6 +2,7 @@ import { type Batch, Role } from "../../core/batch.js";
 import { type Layer, numberField, withAddedFields } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { type CoordinateSystem, coordinateSystem } from "../../crs/coordinate-system.js";
+import { isNoCrs, needsCrs } from "../../crs/none.js";
 import { planeLength } from "../../geometry/plane.js";
 import { PathMeter } from "../../reductions/distance/path.js";
 import { geodeticOf } from "../geodetic.js";
@@ -16,6 +17,7 @@ import { demOf } from "../heights/options.js";
 import { hasPath } from "../paths.js";
 import { rejectIfTorn } from "../reproject/grid-tear.js";
 import type { Stage } from "../stage.js";
+import { measurePlaneLengths } from "./plane.js";
 
 /**
  * Adds the length of lines and the perimeter of polygons, holes included: `len_ell`; `len_grid` on a grid; `len_gnd` and
@@ -27,6 +29,11 @@ export async function lengthStage(options: HeightOptions, layer: Layer, warn: Wa
 }
 
 export function lengthMeasure(options: HeightOptions, layer: Layer): Measure {
+  if (isNoCrs(layer.crs)) {
+    if (options.height !== undefined) throw needsCrs("--height");
+    const withLength = withAddedFields(layer, [numberField("len_grid", 4, 11)]);
+    return { layer: withLength, least: Role.Line, fill: measurePlaneLengths };
+  }
   const system = coordinateSystem(layer.crs);
   const hasSlope = options.height === "z" || demOf(options) !== undefined;
   const fields = [numberField("len_ell", 4, 11)];

@@ -92,14 +92,14 @@ export class AreaWatch {
 function slips(crs: Crs, x: number, y: number): [cause: string, x: number, y: number][] {
   if (!crs.projection) {
     return [
-      ["Latitude and longitude are probably swapped: longitude comes first.", y, x],
+      ["Latitude and longitude are probably swapped: longitude comes first. If so, pass --swap-xy.", y, x],
       ["The longitude probably has the wrong sign: west is negative.", -x, y],
       ["The latitude probably has the wrong sign: south is negative.", x, -y],
     ];
   }
   const ratio = crs.unit.size === 1 ? METRES_PER_FOOT : 1 / crs.unit.size;
   return [
-    ["Easting and northing are probably swapped: easting comes first.", y, x],
+    ["Easting and northing are probably swapped: easting comes first. If so, pass --swap-xy.", y, x],
     [`The coordinates are probably in ${crs.unit.size === 1 ? "feet" : "metres"}.`, x * ratio, y * ratio],
   ];
 }

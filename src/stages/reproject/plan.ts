@@ -5,6 +5,7 @@ import type { Footprint, Layer } from "../../core/layer.js";
 import { type Limits, withDefaultLimits } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
 import { adoptFrame } from "../../crs/compare.js";
+import { isNoCrs, needsCrs } from "../../crs/none.js";
 import { chooseRoute, describeAccuracy, type OperationSummary } from "../../crs/operations/choose.js";
 import type { Whereabouts } from "../../crs/operations/ranking.js";
 import { framesOf, type Request } from "../../crs/operations/request.js";
@@ -68,6 +69,9 @@ export async function planReprojection(
 export function draftReprojection(options: ReprojectOptions, layer: Layer, warn: Warn): Draft {
   checkOptions(options);
   const { to, maxError } = options;
+  if (isNoCrs(layer.crs)) throw needsCrs("Reprojecting");
+  if (to !== "utm" && isNoCrs(to))
+    throw new GroundgridError("BAD_OPTION", "--to takes a CRS. To drop a layer's CRS, pass --from none.");
   const limits = withDefaultLimits(options.limits);
   const source = to === "utm" ? layer.crs : adoptFrame(layer.crs, to);
   // A UTM zone is on the layer's own frame, so the layer's CRS stands in for it until the zone is known.
