@@ -1,3 +1,7 @@
+import { nameOptionsInMessages } from "./core/wording.js";
+
+nameOptionsInMessages();
+
 export type { Crs, Ellipsoid, Extent, Frame, HeightType, ProjectionSpec, Unit, Vertical } from "./core/crs.js";
 export { type ErrorCode, GroundgridError } from "./core/errors.js";
 export type { Field, Layer } from "./core/layer.js";
@@ -26,16 +30,18 @@ export {
 export { applyHelmert, type Helmert } from "./geodesy/helmert.js";
 export { type Loxodrome, loxodromeBetween, loxodromeFrom } from "./geodesy/loxodrome.js";
 export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surface.js";
+export type { LayerSource } from "./io/files/source-stream.js";
+export type { LayerTarget } from "./io/files/target-stream.js";
 export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust/adjust.js";
 export { convertBatch } from "./jobs/batch/batch.js";
 export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
 export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
 export { runWorker, type WorkerEvent, type WorkerOptions } from "./jobs/batch/worker.js";
-export { convert } from "./jobs/convert/convert.js";
 export type { ConvertOptions, Progress } from "./jobs/convert/options.js";
 export { type DesignOptions, designGrid } from "./jobs/design/design.js";
 export { type RefitOptions, type RefitResult, refitGrid } from "./jobs/design/refit.js";
 export { type LayerInfo, layerInfo } from "./jobs/info/info.js";
+export { convert } from "./jobs/library/convert.js";
 export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce/reduce.js";
 export type { Verification, VerifyOptions } from "./jobs/verify/types.js";
 export { verify } from "./jobs/verify/verify.js";

@@ -1,3 +1,5 @@
+import { worded } from "./wording.js";
+
 /** The stable codes of {@link GroundgridError}. docs/errors.md says what to do about each. */
 export const ERROR_CODES = [
   "BAD_OPTION",
@@ -75,9 +77,9 @@ export class GroundgridError extends Error implements ErrorData {
   readonly field?: string;
 
   constructor(code: ErrorCode, reason: string, place: Place = {}, options?: ErrorOptions) {
-    super(describePlace(place, reason) + reason, options);
+    super(describePlace(place, reason) + worded(reason), options);
     this.code = code;
-    this.reason = reason;
+    this.reason = worded(reason);
     this.file = place.file;
     this.feature = place.feature;
     this.row = place.row;

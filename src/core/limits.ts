@@ -46,6 +46,6 @@ export function withDefaultLimits(given: Partial<Limits> = {}): Limits {
 
 /** `found` is a sentence without its full stop, such as "The record claims 900 bytes". */
 export function limitError(name: keyof Limits, limits: Limits, found: string, file?: string): GroundgridError {
-  const wayOut = `If the file is sound, raise ${LIMIT_FLAGS[name]} (limits.${name} in the library).`;
+  const wayOut = `If the file is sound, raise ${LIMIT_FLAGS[name]}.`;
   return new GroundgridError("LIMIT_EXCEEDED", `${found}, past the limit of ${limits[name]}. ${wayOut}`, { file });
 }

@@ -1,3 +1,5 @@
+import { worded } from "./wording.js";
+
 /** One kind of warning: its first message, how often it arose, and the first few features that raised it. */
 export interface Warning {
   code: string;
@@ -28,10 +30,10 @@ export class Warnings {
   merge(warnings: readonly Warning[]): void {
     for (const warning of warnings) {
       const counted = warning.features.length > 0;
-      const key = counted ? warning.code : `${warning.code} ${warning.message}`;
+      const key = counted ? warning.code : `${warning.code} ${worded(warning.message)}`;
       const known = this.kinds.get(key);
       if (!known) {
-        const first = { ...warning, features: [...warning.features] };
+        const first = { ...warning, message: worded(warning.message), features: [...warning.features] };
         this.kinds.set(key, first);
         this.onFirst?.(first);
       } else if (counted) {

@@ -1,10 +1,13 @@
 import { basename, join, parse } from "node:path";
-import { GroundgridError } from "../core/errors.js";
+import { badOption, GroundgridError, throwIfAborted } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
+import { kindOf } from "../core/options.js";
 import type { Warn } from "../core/warnings.js";
-import { Output } from "./files/output.js";
+import { readRange } from "./files/byte-source.js";
+import { Output, statOrNothing } from "./files/output.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import type { EncodeOptions, Sink } from "./format.js";
+import { checkFormatOptions } from "./format-options.js";
 import { containerOf, FORMATS, type FormatName, formatsThat } from "./formats.js";
 import { MAX_DECIMALS } from "./text/decimal.js";
 
@@ -32,15 +35,12 @@ export interface Destination {
   zipped: boolean;
 }
 
-export function destinationOf(path: string, { format }: WriteOptions): Destination {
-  if (typeof path !== "string")
-    throw new GroundgridError("BAD_OPTION", `The output is given as a path, not as ${String(path)}.`);
-  const container = containerOf(path, format, "--format");
-  return {
-    path,
-    format: container === "zip" ? formatsThat(({ fillsZip }) => fillsZip)[0] : container,
-    zipped: container === "zip",
-  };
+export function destinationOf(path: string, options: WriteOptions & { amongOthers?: boolean }): Destination {
+  if (typeof path !== "string") throw badOption(`This output is given as a path, not as ${kindOf(path)}.`);
+  const container = containerOf(path, options.format, "--format");
+  const format = container === "zip" ? formatsThat(({ fillsZip }) => fillsZip)[0] : container;
+  if (!options.amongOthers) checkFormatOptions("writeOptions", [format], options, path === "-" ? "the output" : path);
+  return { path, format, zipped: container === "zip" };
 }
 
 export function encodeOptions(layer: Layer, { path }: Destination, options: WriteOptions, warn: Warn): EncodeOptions {
@@ -63,7 +63,7 @@ export function encodeOptions(layer: Layer, { path }: Destination, options: Writ
   return { layer: name, decimals, cutText, partBytes, warn, recordSeparators: /\.geojsons(\.gz)?$/i.test(path) };
 }
 
-/** Starts the destination's files in `output`. */
+/** Starts the destination's files in `output`. What is zipped, or cannot be piped or gzipped as it is made, is made aside first. */
 export async function openSink(
   destination: Destination,
   output: Output,
@@ -73,14 +73,17 @@ export async function openSink(
 ): Promise<Sink> {
   const { path, zipped } = destination;
   const format = await FORMATS[destination.format].load();
-  if (!zipped) return format.sink(path, output, encoding, layer, warn);
+  const { canBePiped, sidecarEndings } = FORMATS[destination.format];
+  const isPlainFile = path !== "-" && !/\.gz$/i.test(path) && statOrNothing(path)?.isFile() !== false;
+  if (!zipped && (isPlainFile || canBePiped || sidecarEndings)) return format.sink(path, output, encoding, layer, warn);
 
   const file = await output.create(path);
   const folder = temporaryFolder();
   const unpacked = new Output();
   output.onDiscard(() => unpacked.discard().finally(() => removeTemporary(folder)));
   const [extension] = FORMATS[destination.format].extensions;
-  const name = path === "-" ? "layer" : basename(path).replace(new RegExp(`(\\.${extension})?\\.zip$`, "i"), "");
+  const name =
+    path === "-" ? "layer" : basename(path).replace(new RegExp(`(\\.${extension})?(\\.zip|\\.gz)?$`, "i"), "");
   const sink = await format.sink(join(folder, `${name}.${extension}`), unpacked, encoding, layer, warn);
   return {
     write: (encoded) => sink.write(encoded),
@@ -88,8 +91,11 @@ export async function openSink(
       await sink.finish(standIn);
       const { paths } = unpacked;
       await unpacked.commit();
-      const { writeZip } = await import("./files/zip.js");
-      await writeZip(paths, file, output.signal);
+      if (zipped) return (await import("./files/zip.js")).writeZip(paths, file, output.signal);
+      for await (const piece of readRange(paths[0], 0, Number.POSITIVE_INFINITY)) {
+        throwIfAborted(output.signal);
+        await file.write(piece);
+      }
     },
   };
 }

@@ -5,6 +5,7 @@ import type { Limits } from "../core/limits.js";
 import type { Warn } from "../core/warnings.js";
 import type { CsvOptions } from "./csv/table.js";
 import type { Schema } from "./fields/schema.js";
+import type { ByteOptions } from "./files/byte-source.js";
 import type { Output } from "./files/output.js";
 
 /** What a format can do. All other code asks these, and never tests a name. They are known before its code is loaded. */
@@ -14,15 +15,20 @@ export interface FormatTraits {
   /** The usual one comes first. `--format` takes any of them. */
   extensions: readonly string[];
   load(): Promise<Format>;
-  /** Whether the first bytes of a file with no telling name are this format's. */
+  /** Whether the first 16 kB of an input, unpacked if it is gzip, are this format's. It outweighs GeoJSON's names. */
   recognises?(head: Buffer): boolean;
+  /** The same, as a guess for a pipe that no format recognises. */
+  resembles?(head: Buffer): boolean;
+  /** Options that only some formats take. One that a format lists is refused for every format that does not. */
+  readOptions?: readonly string[];
+  writeOptions?: readonly string[];
   /** Every feature has every field, so the columns must be known before the first is written. */
   isTable?: boolean;
   /** It holds any feature, whatever its geometry and values, as the text of GeoJSON. */
   holdsAnyFeature?: boolean;
   /** Each feature stands alone on its line. */
   isSequence?: boolean;
-  /** It is one run of text, which can be piped and gzipped. */
+  /** It is one run of text, which can be piped and gzipped. Any other format of one file goes through a temporary one. */
   canBePiped?: boolean;
   /** A file can hold several layers, so `--layer` picks the one to read, or names the one that is written. */
   hasLayers?: boolean;
@@ -65,7 +71,7 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
 /** A format whose columns have no width asks for `"types"`, which a typed source can answer without a pass. */
 export type SchemaRequest = (needs?: "types") => Promise<Schema>;
 
-export interface OpenOptions extends CsvOptions {
+export interface OpenOptions extends CsvOptions, Pick<ByteOptions, "opened"> {
   /** Stands in for whatever CRS the file declares. */
   from?: Crs;
   /** x and y are exchanged after the decoder has read them. */

@@ -1,27 +1,24 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { Batch } from "../core/batch.js";
 import type { Crs } from "../core/crs.js";
-import { GroundgridError, throwIfAborted } from "../core/errors.js";
+import { badOption, throwIfAborted } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import { type Limits, withDefaultLimits } from "../core/limits.js";
+import { kindOf } from "../core/options.js";
 import type { Warn } from "../core/warnings.js";
 import { loadCrs } from "./crs/load.js";
 import type { CsvOptions } from "./csv/table.js";
 import { recycle } from "./files/buffers.js";
-import { labelOf } from "./files/byte-source.js";
-import { fileError } from "./files/system-errors.js";
+import { type ByteSource, labelOf, openBytes, streamBytes } from "./files/byte-source.js";
+import { statOrNothing } from "./files/output.js";
+import { writePieces } from "./files/output-file.js";
+import type { Piped } from "./files/source-stream.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import { FootprintScan, footprintOf } from "./footprint.js";
 import type { Format, FormatTraits, OpenOptions, Range, Source } from "./format.js";
-import {
-  type Container,
-  containerOf,
-  containerOfName,
-  FORMATS,
-  type FormatName,
-  formatsThat,
-  PIPE_FORMAT,
-} from "./formats.js";
+import { checkFormatOptions } from "./format-options.js";
+import { type Container, containerOf, containerOfName, FORMATS, type FormatName, PIPE_FORMAT } from "./formats.js";
+import { guess, headOf, recognise } from "./recognise.js";
 import { inAxisOrder } from "./swap-xy.js";
 
 /** How to read a layer. */
@@ -49,6 +46,10 @@ export interface OpenLayerOptions extends InputOptions {
   /** Where the input has no layers to pick from, `layer` becomes its name, for an output that has them. */
   layerMayName?: boolean;
   warn?: Warn;
+  /** What `-` reads, if not standard input. */
+  piped?: Piped;
+  /** The options are for other files too, so one that this format has no use for is no mistake. */
+  amongOthers?: boolean;
 }
 
 /** An open layer. Passes over a file may overlap, but not those over a pipe. */
@@ -97,43 +98,38 @@ export class LayerReader {
   }
 }
 
-/** Opens a file of any format, or standard input for `-`. */
+/** Opens a file of any format. `-` is `piped`, or else standard input. */
 export async function openLayer(path: string, options: OpenLayerOptions = {}): Promise<LayerReader> {
-  if (typeof path !== "string")
-    throw new GroundgridError("BAD_OPTION", `The input is given as a path, not as ${String(path)}.`);
+  if (typeof path !== "string") throw badOption(`This input is given as a path, not as ${kindOf(path)}.`);
   throwIfAborted(options.signal);
-  const opening = openOptions(options, labelOf(path));
-  const container = inputContainer(path, options.inputFormat ?? options.format);
-  if (container !== "zip") {
-    const name = FORMATS[container].hasLayers ? undefined : options.layer;
-    if (name !== undefined && !options.layerMayName) {
-      const reason = `--layer picks a layer from a zip or another file that can hold several, and ${opening.label} is not one.`;
-      throw new GroundgridError("BAD_OPTION", reason);
-    }
-    const reader = await openAs(container, path, opening);
-    if (name !== undefined) reader.layer.table = { name };
-    return reader;
+  const piped = path === "-" ? options.piped : undefined;
+  const opening = openOptions(options, piped?.label ?? labelOf(path));
+  const named = options.inputFormat ?? options.format;
+  const told = named === undefined ? undefined : containerOf(path, named, "--input-format");
+  const isPipe = path === "-" || isDevice(path);
+  const bytes = (): ByteSource => (piped ? streamBytes(piped.open(), opening) : openBytes(path, opening));
+  if (isPipe) opening.opened = { path, bytes: bytes() };
+  let folder: string | undefined;
+  const scratch = (): string => (folder ??= temporaryFolder());
+  async function cleanUp(): Promise<void> {
+    await opening.opened?.bytes.close();
+    if (folder) removeTemporary(folder);
   }
-
-  const { unzipLayer } = await import("./files/unzip.js");
-  const folder = temporaryFolder();
   try {
-    const [unpacked, name, within] = await unzipLayer(path, options.layer, folder, opening);
-    const reader = await openAs(containerOfName(name) as FormatName, unpacked, {
-      ...opening,
-      layer: within,
-      likelyLayer: options.layer,
-      label: `${opening.label}/${name}`,
-    });
-    const { close } = reader.source;
+    const container = told ?? (await containerAt(path, piped?.name ?? path, opening));
+    const file = await seekable(path, container, scratch, opening);
+    const reader =
+      container === "zip" ? await openZipped(file, scratch, opening) : await openAs(container, file, opening);
+    if (!folder) return reader;
+    const close = reader.source.close.bind(reader.source);
     Object.assign(reader.source, {
-      files: [path],
+      files: isPipe ? [] : [path],
       divisible: false,
-      close: () => close().finally(() => removeTemporary(folder)),
+      close: () => close().finally(cleanUp),
     });
     return reader;
   } catch (error) {
-    removeTemporary(folder);
+    await cleanUp();
     throw error;
   }
 }
@@ -149,31 +145,53 @@ export function openOptions(options: OpenLayerOptions, label: string): OpenOptio
   };
 }
 
-async function openAs(name: FormatName, path: string, options: OpenOptions): Promise<LayerReader> {
+type Opening = OpenOptions & Pick<OpenLayerOptions, "amongOthers" | "layerMayName">;
+
+async function openAs(name: FormatName, path: string, options: Opening): Promise<LayerReader> {
+  const { label } = options;
+  const called = FORMATS[name].hasLayers ? undefined : options.layer;
+  if (called !== undefined && !options.layerMayName)
+    throw badOption(`--layer picks a layer from a zip or another file that can hold several, and ${label} is not one.`);
+  if (!options.amongOthers) checkFormatOptions("readOptions", [name], options, label);
   const format = await FORMATS[name].load();
-  return new LayerReader(name, format, await format.open(path, options), options.label, options.swapXy);
+  const reader = new LayerReader(name, format, await format.open(path, options), label, options.swapXy);
+  if (called !== undefined) reader.layer.table = { name: called };
+  return reader;
 }
 
-/** By the user's word, the name, and then the first bytes. A pipe with no telling name is GeoJSON, like `-`. */
-function inputContainer(path: string, named: string | undefined): Container {
-  const isTold = named !== undefined || path === "-" || containerOfName(path);
-  return (isTold ? undefined : sniff(path)) ?? containerOf(path, named, "--input-format");
+async function openZipped(path: string, folder: () => string, options: Opening): Promise<LayerReader> {
+  const { unzipLayer } = await import("./files/unzip.js");
+  const [unpacked, name, within] = await unzipLayer(path, options.layer, folder(), options);
+  const inner = { ...options, layer: within, likelyLayer: options.layer, label: `${options.label}/${name}` };
+  const found = await containerAt(unpacked, unpacked, inner);
+  const format = found === "zip" ? (containerOfName(name) as FormatName) : found;
+  return openAs(format, await seekable(unpacked, format, folder, inner), inner);
 }
 
-function sniff(path: string): Container | undefined {
-  try {
-    const stats = statSync(path);
-    if (!stats.isFile() && !stats.isDirectory()) return PIPE_FORMAT;
-    const head = Buffer.alloc(256);
-    const file = openSync(path, "r");
-    try {
-      readSync(file, head);
-    } finally {
-      closeSync(file);
-    }
-    const [known] = formatsThat((traits) => traits.recognises?.(head));
-    return known ?? (head.includes("PK\x03\x04") ? "zip" : undefined);
-  } catch (error) {
-    throw fileError(error, path, "read");
-  }
+function isDevice(path: string): boolean {
+  const stats = statOrNothing(path);
+  return stats !== undefined && !stats.isFile() && !stats.isDirectory();
+}
+
+/** By a file's name, and then by its first bytes. Other formats share GeoJSON's names, and a stream's name is only a hint. */
+async function containerAt(path: string, name: string, options: OpenOptions): Promise<Container> {
+  const named = containerOfName(name);
+  if (named && named !== PIPE_FORMAT && name === path) return named;
+  const head = await headOf(openBytes(path, options));
+  const found = recognise(head);
+  if (named && (found ?? PIPE_FORMAT) === PIPE_FORMAT) return named;
+  return found ?? (options.opened ? guess(head) : containerOf(path, undefined, "--input-format"));
+}
+
+/** The file itself, or a plain copy of a pipe or a gzip where the format is one that is read at any position. */
+async function seekable(
+  path: string,
+  container: Container,
+  folder: () => string,
+  options: OpenOptions,
+): Promise<string> {
+  const traits = container === "zip" ? undefined : FORMATS[container];
+  const isPlain = options.opened?.path !== path && !/\.gz$/i.test(path);
+  if (isPlain || traits?.canBePiped || traits?.sidecarEndings) return path;
+  return writePieces(openBytes(path, options).read(), join(folder(), `input.${traits?.extensions[0] ?? container}`));
 }

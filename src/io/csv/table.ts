@@ -57,7 +57,7 @@ export const SHORT_ROW = "A row has fewer cells than the header. The rest were t
 export async function openTable(path: string, expected: Expected, options: TableOptions): Promise<Table> {
   checkOptions(options);
   const { label = labelOf(path), limits = DEFAULT_LIMITS, signal, encoding, warn } = options;
-  const bytes = openBytes(path, { label, limits, signal });
+  const bytes = openBytes(path, { ...options, label, limits, signal });
   let charset = UTF8;
   const onCharset = (found: string): void => {
     charset = found;

@@ -5,6 +5,8 @@ export const csv: FormatTraits = {
   title: "CSV",
   extensions: ["csv", "tsv"],
   load: async () => (await import("./format.js")).csv,
+  resembles: (head) => /^[^\0<\n]*[,;\t|]|^"?wkt/i.test(head.toString("latin1")) && !head.includes('"Feature'),
+  readOptions: ["decimal", "angles", "columns", "xy"],
   isTable: true,
   canBePiped: true,
   isOftenCompanion: true,

@@ -28,6 +28,8 @@ export interface ByteOptions {
   label?: string;
   limits?: Limits;
   signal?: AbortSignal;
+  /** A pipe whose first bytes have been looked at, and which so cannot be opened anew. */
+  opened?: { path: string; bytes: ByteSource };
 }
 
 /** Expansion is judged only past this size: small files of blanks compress enormously, and do no harm. */
@@ -39,6 +41,7 @@ export function labelOf(path: string): string {
 
 /** Opens a path, or standard input for `-`. */
 export function openBytes(path: string, options: ByteOptions = {}): ByteSource {
+  if (options.opened?.path === path) return options.opened.bytes;
   const label = options.label ?? labelOf(path);
   if (path === "-") return streamBytes(process.stdin, { ...options, label });
   try {

@@ -31,6 +31,17 @@ export async function openFile(path: string, label: string, flags: string, mode?
   };
 }
 
+/** Writes a scratch file, and returns its path. */
+export async function writePieces(pieces: AsyncIterable<Uint8Array>, path: string): Promise<string> {
+  const file = await openFile(path, path, "w");
+  try {
+    for await (const piece of pieces) await file.write(piece);
+  } finally {
+    await file.close();
+  }
+  return path;
+}
+
 export function standardOutput(): OutputFile {
   // A failed write reaches its callback, and is also emitted, which would end the process if nobody listened.
   const ignore = (): void => {};

@@ -8,8 +8,8 @@ import { limitError } from "../../core/limits.js";
 import type { OpenOptions } from "../format.js";
 import { containerOfName, traitsOfName } from "../formats.js";
 import { READ_SIDECARS } from "../shapefile/sidecars.js";
-import { FREE_EXPANSION, openBytes } from "./byte-source.js";
-import { openFile } from "./output-file.js";
+import { FREE_EXPANSION } from "./byte-source.js";
+import { writePieces } from "./output-file.js";
 import { fileError } from "./system-errors.js";
 
 const SIDECARS = READ_SIDECARS.map((extension) => `.${extension}`);
@@ -24,8 +24,7 @@ export async function unzipLayer(
   const { label, limits, signal } = options;
   let zip: ZipFile | undefined;
   try {
-    const seekable = path === "-" ? await keep(openBytes(path, options).read(), join(folder, "input.zip")) : path;
-    zip = await promisify<string, Options, ZipFile>(yauzl.open)(seekable, { lazyEntries: true, autoClose: false });
+    zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, { lazyEntries: true, autoClose: false });
     const entries = await listFiles(zip);
     const [main, within] = layerWithin(entries, layer) ?? [chooseLayer(entries, layer, label)];
     const extension = (/\.\w+(\.gz)?$/i.exec(main.fileName)?.[0] ?? "").toLowerCase();
@@ -42,7 +41,7 @@ export async function unzipLayer(
         throw limitError("expansion", limits, `${fileName} would expand ${Math.round(expansion)} times`, label);
       }
       if (entry.isEncrypted()) throw new Error(`${fileName} is locked with a password`);
-      await keep(checked(zip, entry, signal), join(folder, `layer${ending}`));
+      await writePieces(checked(zip, entry, signal), join(folder, `layer${ending}`));
     }
     return [join(folder, `layer${extension}`), main.fileName, within];
   } catch (caught) {
@@ -133,14 +132,4 @@ async function* checked(zip: ZipFile, entry: Entry, signal?: AbortSignal): Async
     yield piece;
   }
   if (sum !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
-}
-
-async function keep(pieces: AsyncIterable<Buffer>, path: string): Promise<string> {
-  const file = await openFile(path, path, "w");
-  try {
-    for await (const piece of pieces) await file.write(piece);
-  } finally {
-    await file.close();
-  }
-  return path;
 }

@@ -5,6 +5,8 @@ export const shapefile: FormatTraits = {
   title: "shapefile",
   extensions: ["shp"],
   load: async () => (await import("./format.js")).shapefile,
+  resembles: (head) => head.length >= 4 && head.readInt32BE(0) === 9994,
+  writeOptions: ["cutText", "partBytes"],
   isTable: true,
   keepsM: true,
   declaresFields: true,

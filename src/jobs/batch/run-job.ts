@@ -33,7 +33,7 @@ export async function runJob(job: Job, threads: number, signal?: AbortSignal): P
 class Attempt {
   /** The folder of its output, or the file of its range. */
   private readonly place: string;
-  private readonly options: ConvertOptions & { range?: Range };
+  private readonly options: ConvertOptions & { range?: Range; amongOthers: true };
   private readonly digest: boolean;
   private readonly heard = new Warnings();
 
@@ -49,6 +49,7 @@ class Attempt {
     // Whatever the job's options say, every file that is written is named here.
     this.options = {
       ...options,
+      amongOthers: true,
       format: undefined,
       overwrite: false,
       summary: undefined,

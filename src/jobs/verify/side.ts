@@ -23,7 +23,8 @@ export class Side {
   ) {}
 
   /** With `inParts`, a shapefile goes on in `NAME_part2.shp` and so on, where those are there. */
-  static async open(path: string, given: InputOptions, inParts = false): Promise<Side> {
+  static async open(path: string, told: InputOptions, inParts = false): Promise<Side> {
+    const given = { ...told, amongOthers: true };
     if (typeof path === "string" && (path === "-" || (existsSync(path) && statSync(path).isFIFO()))) {
       throw new GroundgridError("BAD_OPTION", "verify reads each layer more than once, so it needs files, not pipes.");
     }
