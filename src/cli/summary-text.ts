@@ -5,7 +5,8 @@ import { crsLine, grouped, table, warningLines } from "./text.js";
 export function summaryText(summary: Summary, output: string | undefined): string {
   const { features, operation, audit, approximation } = summary;
   const done = output === undefined ? "measured" : `written to ${output === "-" ? "standard output" : output}`;
-  const counts = `${grouped(features.read)} read, ${grouped(features.written)} ${done}, ${grouped(features.rejected)} rejected`;
+  const filtered = features.filtered > 0 ? `, ${grouped(features.filtered)} filtered out` : "";
+  const counts = `${grouped(features.read)} read, ${grouped(features.written)} ${done}, ${grouped(features.rejected)} rejected${filtered}`;
   const accuracy =
     operation.accuracy === null
       ? ", accuracy not stated"

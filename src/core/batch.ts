@@ -67,6 +67,10 @@ export class Batch {
 
   /** The features that a reader or a stage has refused. Later stages pass them by. */
   readonly rejected = new Map<number, GroundgridError>();
+  /** 1 for each feature that a filter has left out, once there is one. It keeps its place, with no geometry. */
+  filtered: Uint8Array | null = null;
+  /** By the stage that looks for fields which no schema declares: the names that it has met. */
+  readonly fieldsMet = new Map<string, string[]>();
   readonly warnings = new Warnings();
   /** In a pipeline, the warnings of each stream that the batch has left. */
   handed: Warning[][] = [];
@@ -77,11 +81,12 @@ export class Batch {
   reset(offset: number): void {
     this.offset = offset;
     this.count = this.pathCount = this.vertexCount = 0;
-    this.z = this.m = this.geodetic = this.numbers = null;
+    this.z = this.m = this.geodetic = this.numbers = this.filtered = null;
     this.handed = [];
     this.attributes = NO_ATTRIBUTES;
     if (this.outlines.size > 0) this.outlines.clear();
     if (this.rejected.size > 0) this.rejected.clear();
+    if (this.fieldsMet.size > 0) this.fieldsMet.clear();
     this.warnings.clear();
   }
 
@@ -108,11 +113,36 @@ export class Batch {
 
   /** Refuses a feature. The first reason stands. */
   reject(feature: number, error: GroundgridError): void {
-    if (!this.rejected.has(feature)) this.rejected.set(feature, error.at({ feature: this.numberOf(feature) }));
+    if (!this.isRejected(feature)) this.rejected.set(feature, error.at({ feature: this.numberOf(feature) }));
   }
 
+  /** Whether a feature is to be passed by: refused, or left out by a filter. */
   isRejected(feature: number): boolean {
+    if (this.filtered !== null && this.filtered[feature] === 1) return true;
     return this.rejected.size > 0 && this.rejected.has(feature);
+  }
+
+  get filteredCount(): number {
+    let count = 0;
+    for (let feature = 0; this.filtered && feature < this.count; feature++) count += this.filtered[feature];
+    return count;
+  }
+
+  /** How many features are neither refused nor filtered. */
+  get kept(): number {
+    return this.count - this.rejected.size - this.filteredCount;
+  }
+
+  /** Leaves out the features that fail a test, which may also refuse one. Their vertices go, so no stage pays for them. */
+  filter(keeps: (feature: number) => boolean): void {
+    let isChanged = false;
+    for (let feature = 0; feature < this.count; feature++) {
+      if (this.isRejected(feature) || keeps(feature) || this.isRejected(feature)) continue;
+      this.filtered ??= new Uint8Array(this.count);
+      this.filtered[feature] = 1;
+      isChanged = true;
+    }
+    if (isChanged) this.compact(this.filtered as Uint8Array);
   }
 
   warn(feature: number, code: string, message: string): void {
@@ -129,9 +159,9 @@ export class Batch {
     let number = offset;
     this.offset = offset;
     this.numbers =
-      this.rejected.size === 0
+      this.rejected.size === 0 && !this.filtered
         ? null
-        : Array.from({ length: this.count }, (_, feature) => (this.rejected.has(feature) ? number : ++number));
+        : Array.from({ length: this.count }, (_, feature) => (this.isRejected(feature) ? number : ++number));
   }
 
   /** The refused features, in order. */
@@ -207,6 +237,7 @@ export class Batch {
   truncate(count: number): void {
     this.count = count;
     this.abandonFeature();
+    this.filtered?.fill(0, count);
     for (const feature of this.rejected.keys()) if (feature >= count) this.rejected.delete(feature);
   }
 
@@ -214,6 +245,36 @@ export class Batch {
   endRejected(error: GroundgridError): void {
     this.abandonFeature();
     this.reject(this.endFeature(Kind.Null), error);
+  }
+
+  private compact(filtered: Uint8Array): void {
+    const { xy, z, m, roles, firstPath, firstVertex } = this;
+    const geodetic = this.geodetic === xy ? null : this.geodetic;
+    let [paths, vertices] = [0, 0];
+    for (let feature = 0, path = 0, start = 0; feature < this.count; feature++) {
+      const endPath = firstPath[feature + 1];
+      const end = endPath > path ? firstVertex[endPath] : start;
+      if (filtered[feature] === 1) {
+        this.kinds[feature] = Kind.Null;
+        if (this.outlines.size > 0) this.outlines.delete(feature);
+      } else {
+        for (; path < endPath; path++) {
+          roles[paths++] = roles[path];
+          firstVertex[paths] = firstVertex[path + 1] - start + vertices;
+        }
+        if (vertices < start) {
+          xy.copyWithin(2 * vertices, 2 * start, 2 * end);
+          geodetic?.copyWithin(2 * vertices, 2 * start, 2 * end);
+          z?.copyWithin(vertices, start, end);
+          m?.copyWithin(vertices, start, end);
+        }
+        vertices += end - start;
+      }
+      firstPath[feature + 1] = paths;
+      path = endPath;
+      start = end;
+    }
+    [this.pathCount, this.vertexCount] = [paths, vertices];
   }
 
   private ordinate(name: string, old?: Float64Array): Float64Array {

@@ -9,8 +9,8 @@ export interface Summary {
   swapXy?: true;
   /** The files of the layer that was written. Empty where the run only measured. */
   outputs: string[];
-  /** `read` is always `written` plus `rejected`. A run with no output counts the features that it would have written. */
-  features: { read: number; written: number; rejected: number };
+  /** `read` is the sum of the others. A run with no output counts the features that it would have written. */
+  features: { read: number; written: number; rejected: number; filtered: number };
   source: CrsSummary;
   target: CrsSummary;
   /** `accuracy` is in metres: 0 within one frame, and null where none is published. */

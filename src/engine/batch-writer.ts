@@ -61,9 +61,9 @@ export class BatchWriter {
       stages: [{ name: "guard" }],
       scan: { schema: spool !== undefined },
     });
-    const { encoded, extent, schema, tally } = await this.processor.convert(batch);
+    const { encoded, extent, schema } = await this.processor.convert(batch);
     const offset = this.count;
-    this.count += tally.read - tally.rejected;
+    this.count += batch.kept;
     if (schema) mergeSchemaScans(this.scan, schema);
     await (spool ? spool.add((encoded as Encoded).buffers[0], offset) : this.target?.write(encoded, extent));
   }

@@ -5,6 +5,7 @@ import type { Layer } from "../core/layer.js";
 export interface Tally {
   read: number;
   rejected: number;
+  filtered: number;
   vertices: number;
   /** By the name of an added field. */
   totals: Record<string, number>;
@@ -17,11 +18,17 @@ export interface Tally {
 const SUMMED = /^(area_(ell|grid|gnd|diff)|len_(ell|grid|gnd|slope))$/;
 
 export function emptyTally(): Tally {
-  return { read: 0, rejected: 0, vertices: 0, totals: {}, within: 0, outside: 0 };
+  return { read: 0, rejected: 0, filtered: 0, vertices: 0, totals: {}, within: 0, outside: 0 };
 }
 
 export function tallyOf(batch: Batch, { added = [] }: Layer): Tally {
-  const tally = { ...emptyTally(), read: batch.count, rejected: batch.rejected.size, vertices: batch.vertexCount };
+  const tally = {
+    ...emptyTally(),
+    read: batch.count,
+    rejected: batch.rejected.size,
+    filtered: batch.filteredCount,
+    vertices: batch.vertexCount,
+  };
   for (const { name } of added) {
     const values = batch.columns.get(name);
     if (!values || (name !== "area_ok" && !SUMMED.test(name))) continue;
@@ -38,8 +45,12 @@ export function tallyOf(batch: Batch, { added = [] }: Layer): Tally {
   return tally;
 }
 
+export function writtenOf({ read, rejected, filtered }: Tally): number {
+  return read - rejected - filtered;
+}
+
 export function addTally(into: Tally, more: Tally): void {
-  for (const key of ["read", "rejected", "vertices", "within", "outside"] as const) into[key] += more[key];
+  for (const key of ["read", "rejected", "filtered", "vertices", "within", "outside"] as const) into[key] += more[key];
   for (const [name, sum] of Object.entries(more.totals)) into.totals[name] = (into.totals[name] ?? 0) + sum;
 }
 

@@ -189,7 +189,7 @@ function systems({ source, target, operation, heights, audit, approximation, out
     ["For other software", approximation && `${approximation.name}, within ${smallLength(approximation.misfit)}`],
     [
       "Features",
-      `${decimal(features.read)} read, ${decimal(features.written)} written, ${decimal(features.rejected)} rejected`,
+      `${decimal(features.read)} read, ${decimal(features.written)} written, ${decimal(features.rejected)} rejected${features.filtered > 0 ? `, ${decimal(features.filtered)} filtered out` : ""}`,
     ],
     ["Output", outputs.length > 8 ? `${files} and ${decimal(outputs.length - 8)} more` : files],
   ]);

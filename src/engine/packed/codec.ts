@@ -21,7 +21,7 @@ export interface Packing {
 /** What is not an array: the rejected features, which keep their places, and the outlines. */
 type Extras = [rejected: [number, ErrorData][], outlines: [number, Outline][]];
 
-const HEAD = 8;
+const HEAD = 9;
 const padded = (bytes: number): number => 8 * Math.ceil(bytes / 8);
 
 export function encoder({ rewind }: Packing, layer: Layer): Encoder {
@@ -44,7 +44,7 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     );
     const { firstEntry, textBytes } = attributes;
     const head = [count, pathCount, vertexCount, z ? 1 : 0, m ? 1 : 0, firstEntry[count], textBytes, extras.length];
-    put(Uint32Array.from(head), HEAD);
+    put(Uint32Array.of(...head, batch.filtered ? 1 : 0), HEAD);
     put(batch.xy, 2 * vertexCount);
     put(z, vertexCount);
     put(m, vertexCount);
@@ -55,6 +55,7 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     put(batch.kinds, count);
     put(batch.roles, pathCount);
     put(attributes.hasProperties, count);
+    put(batch.filtered, count);
     put(extras, extras.length);
     put(attributes.bytes, textBytes);
     return { count, buffers: [out.take()] };
@@ -82,15 +83,14 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
       at += padded(array.byteLength);
       return array;
     };
-    const [all, paths, vertices, hasZ, hasM, entries, textBytes, extraBytes] = next(Uint32Array, HEAD);
+    const [all, paths, vertices, hasZ, hasM, entries, textBytes, extraBytes, isFiltered] = next(Uint32Array, HEAD);
     const xy = next(Float64Array, 2 * vertices);
     const [z, m] = [hasZ, hasM].map((has) => (has ? next(Float64Array, vertices) : null));
     const [firstPath, firstVertex, firstEntry, entryList] = [all + 1, paths + 1, all + 1, entries].map((n) =>
       next(Uint32Array, n),
     );
-    const [kinds, roles, hasProperties, extras, text] = [all, paths, all, extraBytes, textBytes].map((n) =>
-      next(Uint8Array, n),
-    );
+    const sizes = [all, paths, all, isFiltered * all, extraBytes, textBytes];
+    const [kinds, roles, hasProperties, filtered, extras, text] = sizes.map((n) => next(Uint8Array, n));
 
     const [first = 0] = index;
     const [start, end] = [firstVertex[firstPath[first]], firstVertex[firstPath[first + count]]];
@@ -106,6 +106,7 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
       batch.endFeature(kinds[feature] as Kind);
     }
 
+    if (isFiltered) batch.filtered = filtered.slice(first, first + count);
     attributes.reset(asBuffer(text), index, 0);
     attributes.entries = entryList;
     attributes.firstEntry = firstEntry.subarray(first);

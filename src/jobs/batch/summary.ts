@@ -42,6 +42,7 @@ export function combine(
       read: sum(({ features }) => features.read),
       written: sum(({ features }) => features.written),
       rejected: sum(({ features }) => features.rejected),
+      filtered: sum(({ features }) => features.filtered),
     },
     source: sharedCrs(groupBy(done, ({ source }) => crsKey(source)).map(([{ source }]) => source)),
     target: sharedCrs(targets.map(([{ target }]) => target)),

@@ -4,7 +4,7 @@ import { Warnings } from "../../core/warnings.js";
 import { type StagePlan, wantsAreas } from "../../engine/plan.js";
 import { rejectsDestination } from "../../engine/rejects.js";
 import { inputOf, type Scan, scanLayer } from "../../engine/scan.js";
-import { addTally, emptyTally, roundedTotals, type Tally } from "../../engine/tally.js";
+import { addTally, emptyTally, roundedTotals, type Tally, writtenOf } from "../../engine/tally.js";
 import { planWriting, Target } from "../../engine/target.js";
 import type { Task, Writing } from "../../engine/task.js";
 import { Pool, type Take } from "../../engine/threads/pool.js";
@@ -186,7 +186,7 @@ export class Conversion {
     const { layer, operation } = plan;
     const { options, reader } = this;
     const { warnings, files, started } = this.resources;
-    const { read, rejected, within, outside } = tally;
+    const { read, rejected, filtered, within, outside } = tally;
     const usesHeights = options.height !== undefined && measuresAnything(plan);
     const heights = usesHeights ? await describeHeights(options, layer) : null;
     const audit = wantsAreas(options) ? planAudit(options, layer) : null;
@@ -195,7 +195,7 @@ export class Conversion {
       input: reader.layer.file ?? this.input,
       swapXy: reader.swapXy || undefined,
       outputs: files.paths.filter((path) => path !== options.rejects),
-      features: { read, written: read - rejected, rejected },
+      features: { read, written: writtenOf(tally), rejected, filtered },
       source: summarizeCrs({ crs: reader.layer.crs, epoch: options.epoch ?? reader.layer.epoch }),
       target: summarizeCrs(layer),
       operation,

@@ -74,7 +74,7 @@ export class Gathered {
     const { work } = step;
     batch.attributes = new FeatureAttributes(this.copies);
     for (let index = 0; work.inspect && index < this.given.length; index++) {
-      const fault = work.inspect(this.given[index]);
+      const fault = !batch.filtered?.[index] && work.inspect(this.given[index]);
       if (fault) batch.rejected.set(index, fault.at({ feature: this.numbers[index] }));
     }
     await step.run(batch);

@@ -145,7 +145,7 @@ export class Reader {
       });
     } else {
       for (const [i, step] of route.steps.entries()) step.plumbing.warnings.merge(handed[i + 1]);
-      for (const step of route.steps) step.seen += batch.count - batch.rejected.size;
+      for (const step of route.steps) step.seen += batch.kept;
       await route.deliver({ batch, featureAt: featureMaker(batch, route.layer), foresight });
     }
     recycle(bytes);
@@ -171,7 +171,7 @@ export class Reader {
               const { encoded } = await processor.process(chunk);
               batch.reset(chunk.offset);
               unpack(packedChunk((encoded as Encoded).buffers[0], chunk.offset), batch);
-              left -= batch.count - batch.rejected.size;
+              left -= batch.kept;
               await take(batch);
             }
           } finally {

@@ -151,7 +151,7 @@ export class Writer {
       await promised.again(this.seen, (earlier) => writer.write(earlier));
     }
     const { writer } = this.open ?? this.begin();
-    this.seen += batch.count - settled.length;
+    this.seen += batch.count - batch.filteredCount - settled.length;
     await writer.write(batch);
     this.plumbing.warnings.merge(batch.warnings.list());
     for (const index of settled) batch.rejected.delete(index);

@@ -42,7 +42,7 @@ describe("a batch", () => {
       );
       expect(readFileSync(at(`out/${name}`))).toEqual(readFileSync(at("one.geojson")));
     }
-    expect(summary.features).toEqual({ read: 12, written: 12, rejected: 0 });
+    expect(summary.features).toEqual({ read: 12, written: 12, rejected: 0, filtered: 0 });
     expect(summary.totals.area_ell).toBeCloseTo(
       single[0].totals.area_ell + single[1].totals.area_ell + single[2].totals.area_ell,
       8,

@@ -102,7 +102,7 @@ describe("--on-error skip", () => {
         "s.json",
       ).status,
     ).toBe(3);
-    expect(JSON.parse(text("s.json")).features).toEqual({ read: 6, written: 2, rejected: 4 });
+    expect(JSON.parse(text("s.json")).features).toEqual({ read: 6, written: 2, rejected: 4, filtered: 0 });
     expect(JSON.parse(text("out.geojson")).features).toHaveLength(2);
     expect(JSON.parse(text("bad.geojson")).features).toMatchObject([
       { geometry: far.geometry, properties: { name: "far", reject_feature: 2, reject_code: "OUT_OF_DOMAIN" } },
