@@ -39,6 +39,18 @@ export function recommend(ranked: readonly Candidate[], objective: Objective): {
   return { best, reason };
 }
 
+/** How an existing grid that is scaled to the ground stands against the recommended one. */
+export function compareScaled(scaled: Candidate, best: Candidate, objective: Objective): string {
+  const [its, ours] = [scaled, best].map((each) => figureOf(each, objective));
+  const found =
+    `${scaled.name} by a combined factor of ${scaled.combined}, has a ${FIGURE_NAMES[objective]} of ${its.toFixed(2)} ppm`.replace(
+      "a rms",
+      "an rms",
+    );
+  const isNear = its - ours <= Math.max(NEAR_PPM, NEAR_SHARE * ours);
+  return isNear ? `${found}, so here it serves as well.` : `${found}, against this grid's ${ours.toFixed(2)}.`;
+}
+
 /**
  * Whether ± `ppm` is met, and if not whether it could be. Table 1's height range is for a grid that lies level. One
  * that tilts with a steady slope can beat it, so the fitted grids have the last word.

@@ -11,11 +11,11 @@ export interface Design {
   objective: Objective;
   /** Of the candidates' coordinates. */
   unit: "m" | "ft" | "us-ft";
-  /** The candidate to use. It is the first, unless a method that other software knows is nearly as good. */
+  /** The candidate to use. It is the first of the designed ones, unless a method that other software knows is nearly as good. */
   best: Candidate;
   /** Why that one. */
   reason: string;
-  /** One for each method, least distortion first. */
+  /** One for each method, and `scaled` if it was asked for, least distortion first. */
   candidates: Candidate[];
   /** The UTM zone of the centre. Null where it cannot cover the points. */
   baseline: Assessment | null;
@@ -40,6 +40,8 @@ export interface Candidate extends Assessment {
   standard: boolean;
   /** By their PROJ names, in degrees and metres. */
   parameters: Record<string, number>;
+  /** For `scaled`: what the given grid's coordinates are divided by. Its unit stays that grid's own. */
+  combined?: number;
   /** With `round`: the grid as it was fitted, and what rounding added to the objective. */
   rounding?: { cost_ppm: number; unrounded: Assessment };
 }

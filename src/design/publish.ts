@@ -4,7 +4,7 @@ import { createProjection } from "../projections/create.js";
 import type { Grid } from "./distortion.js";
 import { type Parameters, toMinute } from "./families.js";
 import type { Fit } from "./fit.js";
-import type { Objective, Score } from "./score.js";
+import { excessOf, type Objective, type Score } from "./score.js";
 
 /** Parameters that always equal another. */
 const TWINS: Partial<Record<string, string>> = { lat_1: "lat_0", gamma: "alpha" };
@@ -40,7 +40,7 @@ function withAngles(parameters: Parameters, angles: Parameters, digitsOfC: numbe
  * the two extremes equal and opposite.
  */
 export function completed(grid: Grid, score: Score, objective: Objective, decimals: number, extent: Extent): Grid {
-  const excess = objective === "rms" ? score.mean_ppm : (score.min_ppm + score.max_ppm) / 2;
+  const excess = excessOf(score, objective);
   const { method, parameters } = grid.projection;
   const scaled = { ...parameters, k_0: Number((1 / (1 + excess / 1e6)).toFixed(decimals)) };
   const origin = falseOrigin({ ...grid, projection: { method, parameters: scaled } }, extent);

@@ -21,6 +21,11 @@ export function figureOf(score: Score, objective: Objective): number {
   return objective === "rms" ? score.rms_ppm : Math.max(-score.min_ppm, score.max_ppm);
 }
 
+/** What a change of scale should take off, in ppm: the mean, or for minimax the middle of the two extremes. */
+export function excessOf(score: Score, objective: Objective): number {
+  return objective === "rms" ? score.mean_ppm : (score.min_ppm + score.max_ppm) / 2;
+}
+
 interface Tally {
   weight: number;
   sum: number;

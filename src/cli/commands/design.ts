@@ -28,7 +28,18 @@ Examples:
   groundgrid design --refit ESRI:103841 --extent=-88.55,42.84,-88.06,43.2`;
 
 /** The flags that mean nothing to a refit. */
-const FITTING = ["method", "objective", "weight", "zoneWeight", "spacing", "route", "round", "unit", "evaluate"];
+const FITTING = [
+  "method",
+  "objective",
+  "weight",
+  "zoneWeight",
+  "spacing",
+  "route",
+  "round",
+  "unit",
+  "evaluate",
+  "scale",
+];
 const SCORING = ["tolerance", "onError", "report", "points", "height", "heightType", "heightUnit", "geoid"];
 
 export function defineDesign(program: Command): void {
@@ -48,6 +59,7 @@ export function defineDesign(program: Command): void {
       ...all,
       crs,
     ])
+    .option("--scale <crs>", "one more candidate: that grid brought to the ground by one combined factor")
     .option("--tolerance <ppm>", "a tolerance to judge, beside 20 and 50", positive)
     .addOption(
       new Option("--on-error <action>", "at a bad feature or a missing height (stop)").choices(["stop", "skip"]),

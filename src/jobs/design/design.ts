@@ -7,14 +7,15 @@ import { utmCrs } from "../../crs/catalogue/utm.js";
 import { coordinateSystem } from "../../crs/coordinate-system.js";
 import { toProjString } from "../../crs/write/proj.js";
 import { crsText, isStandard } from "../../crs/write/text.js";
-import { judgeTolerance, recommend } from "../../design/advice.js";
+import { compareScaled, judgeTolerance, recommend } from "../../design/advice.js";
 import { type Grid, scanDistortion } from "../../design/distortion.js";
 import { METHOD_NAMES } from "../../design/methods.js";
 import type { Assessment, Candidate, Design } from "../../design/outcome.js";
 import { pictureOf } from "../../design/picture.js";
-import { rankGrids, type Scored } from "../../design/rank.js";
+import { type Brief, rankGrids, type Scored } from "../../design/rank.js";
 import { type Samples, STRIDE } from "../../design/samples.js";
-import { figureOf, type Objective, scoreGrids } from "../../design/score.js";
+import { scaledToGround } from "../../design/scaled.js";
+import { figureOf, type Objective, type Score, scoreGrids } from "../../design/score.js";
 import { summariseTerrain, type Terrain } from "../../design/terrain.js";
 import { loadCrs } from "../../io/crs/load.js";
 import { Output } from "../../io/files/output.js";
@@ -38,7 +39,8 @@ export async function designGrid(input: string, options: DesignOptions): Promise
 /** {@link designGrid}, with the best grid as a CRS that has the layer's frame. */
 export async function designWithCrs(input: string, options: DesignOptions): Promise<{ design: Design; crs: Crs }> {
   const { methods, objective, tolerances } = checkDesignOptions(options);
-  const existing = [options.evaluate ?? []].flat().map(gridToEvaluate);
+  const existing = [options.evaluate ?? []].flat().map((each) => loadGrid(each, "--evaluate"));
+  const toScale = options.scale === undefined ? undefined : loadGrid(options.scale, "--scale");
   const warnings = new Warnings();
   const warn = warnings.add;
   const inputs = inputsOf(input, options);
@@ -63,6 +65,9 @@ export async function designWithCrs(input: string, options: DesignOptions): Prom
     const crs = { ...grid, name: options.name ?? `${frame?.name ?? "Local"} / low-distortion ${best.method}` };
     noteConvergence(crs, terrain, warn);
     const [baseline, ...evaluated] = await assessExisting(existing, samples, terrain, layer, tolerances, warn);
+    const scaled =
+      toScale && (await scaledCandidate(toScale, samples, terrain, layer, { objective, round, tolerances }, warn));
+    const figure = (each: Candidate): number => Math.round(1e4 * figureOf(each, objective));
     const [west, south, east, north] = samples.extent;
     const design: Design = {
       version: 1,
@@ -70,8 +75,8 @@ export async function designWithCrs(input: string, options: DesignOptions): Prom
       objective,
       unit,
       best,
-      reason,
-      candidates,
+      reason: scaled ? `${reason} ${compareScaled(scaled, best, objective)}` : reason,
+      candidates: scaled ? [...candidates, scaled].sort((a, b) => figure(a) - figure(b)) : candidates,
       baseline,
       evaluated: evaluated as Assessment[],
       tolerances: tolerances.map((ppm) => judgeTolerance(ppm, best, candidates, terrain, objective)),
@@ -98,9 +103,9 @@ export async function designWithCrs(input: string, options: DesignOptions): Prom
   }
 }
 
-function gridToEvaluate(given: string | Crs): Crs {
+function loadGrid(given: string | Crs, flag: string): Crs {
   const crs = loadCrs(given);
-  if (!crs.projection) throw new GroundgridError("BAD_OPTION", `--evaluate takes a grid, and ${crs.name} is none.`);
+  if (!crs.projection) throw new GroundgridError("BAD_OPTION", `${flag} takes a grid, and ${crs.name} is none.`);
   return crs;
 }
 
@@ -112,6 +117,26 @@ function candidateOf({ grid, score, unrounded }: Scored, objective: Objective): 
     unrounded: { ...assessment, crs: toProjString(unrounded.grid), ...unrounded.score },
   };
   return { ...assessment, standard: isStandard(grid), parameters, ...(rounding && { rounding }) };
+}
+
+async function scaledCandidate(
+  crs: Crs,
+  samples: Samples,
+  terrain: Terrain,
+  layer: Layer,
+  { objective, round, tolerances }: Pick<Brief, "objective" | "round" | "tolerances">,
+  warn: Warn,
+): Promise<Candidate> {
+  const given = { ...crs, ellipsoid: crs.ellipsoid ?? samples.ellipsoid } as Grid;
+  const [before] = await scoreGrids(samples, [given]);
+  if (!before) throw new GroundgridError("OUT_OF_DOMAIN", `${given.name} does not cover all the points.`);
+  noteFrames(given.name, given, layer.crs, warn);
+  const { grid, combined } = scaledToGround(given, before, objective, round ? 6 : 10, [
+    wrapDegrees(terrain.lon),
+    terrain.lat,
+  ]);
+  const [score] = await scoreGrids(samples, [grid], tolerances);
+  return { ...candidateOf({ grid, score: score as Score }, objective), name: grid.name, method: "scaled", combined };
 }
 
 /** The UTM zone, which may be null, and then the user's grids. */

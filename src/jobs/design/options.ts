@@ -40,6 +40,8 @@ export interface DesignOptions extends DefinitionOptions, HeightOptions {
   unit?: keyof typeof HEIGHT_UNITS;
   /** Existing grids to score on the same points. */
   evaluate?: string | Crs | (string | Crs)[];
+  /** An existing grid to bring to the ground by one combined factor, as one more candidate. */
+  scale?: string | Crs;
   /** A tolerance in ppm, to judge beside 20 and 50. */
   tolerance?: number;
   /** With "skip", a bad feature or a point with no height is left out and counted. */
@@ -105,8 +107,17 @@ export function openInput(input: string, options: DefinitionOptions, warn: Warn)
 
 /** What may be the path of a file that the run reads, and so must not write. */
 export function inputsOf(input: string, options: DesignOptions): string[] {
-  const { weight, route, geoid, from, evaluate } = options;
-  const named = [input, demOf(options), weight && "zones" in weight && weight.zones, route, geoid, from, evaluate];
+  const { weight, route, geoid, from, evaluate, scale } = options;
+  const named = [
+    input,
+    demOf(options),
+    weight && "zones" in weight && weight.zones,
+    route,
+    geoid,
+    from,
+    evaluate,
+    scale,
+  ];
   return named.flat().filter((path) => typeof path === "string");
 }
 
