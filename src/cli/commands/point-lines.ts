@@ -1,8 +1,9 @@
-import { GroundgridError, userError } from "../../core/errors.js";
+import { type GroundgridError, userError } from "../../core/errors.js";
 import { describeAccuracy } from "../../crs/operations/choose.js";
 import { fileError, systemCode } from "../../io/files/system-errors.js";
 import { decodeText } from "../../io/text/decode.js";
 import { type PointOptions, PointTransformer } from "../../stages/reproject/point.js";
+import { notAPoint, positionOf } from "./point-text.js";
 
 export interface PointFlags extends PointOptions {
   json?: boolean;
@@ -17,7 +18,6 @@ interface Line {
 /** How many lines are read ahead where the choice of operation or zone depends on the points. */
 const LOOKAHEAD = 20_000;
 const LONGEST_LINE = 2 ** 16;
-const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Transforms standard input to standard output, and stops at the first bad line. */
 export async function transformLines(flags: PointFlags): Promise<void> {
@@ -52,8 +52,11 @@ export async function transformLines(flags: PointFlags): Promise<void> {
 }
 
 async function answer(lines: Line[], transformer: PointTransformer, { json }: PointFlags): Promise<void> {
+  const { projection, unit } = transformer.source;
+  const inDegrees = !projection && unit.size === 1;
+  const read = (text: string): number[] | null => (text.length > LONGEST_LINE ? null : positionOf(text, inDegrees));
   if (!transformer.operation) {
-    const positions = lines.slice(0, LOOKAHEAD).map(({ text }) => positionOf(text));
+    const positions = lines.slice(0, LOOKAHEAD).map(({ text }) => read(text));
     transformer.chooseFor(positions.filter((position) => position !== null));
   }
   const decimals = transformer.target?.projection ? 4 : 10;
@@ -61,7 +64,9 @@ async function answer(lines: Line[], transformer: PointTransformer, { json }: Po
   let failure: GroundgridError | undefined;
   for (const { row, text } of lines) {
     try {
-      const point = transformer.transform(positionOf(text) ?? refuse(text));
+      const position = read(text);
+      if (!position) throw notAPoint(text, inDegrees);
+      const point = transformer.transform(position);
       const height = point.z === undefined ? "" : ` ${fixed(point.z, 4)}`;
       output += json
         ? `${JSON.stringify(point)}\n`
@@ -88,20 +93,6 @@ async function* inputLines(): AsyncGenerator<Line[]> {
     if (rest.length > LONGEST_LINE) break;
   }
   yield numbered([rest]);
-}
-
-/** Commas part the values only where nothing else does, so that "1,5 2,5" is refused and not misread. */
-function positionOf(text: string): number[] | null {
-  const parted = text.includes(";") || /[^\s,]\s+[^\s,]/.test(text);
-  const values = text.length > LONGEST_LINE ? [] : text.split(parted ? /\s*;\s*|\s+/ : /\s*,\s*/);
-  const valid = (values.length === 2 || values.length === 3) && values.every((value) => NUMBER.test(value));
-  return valid ? values.map(Number) : null;
-}
-
-function refuse(text: string): never {
-  const found = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-  const wayOut = 'Give "x y" or "x y h" as plain numbers, with a point for decimals.';
-  throw new GroundgridError("BAD_COORDINATE", `${found} is not a point. ${wayOut}`);
 }
 
 function fixed(value: number, decimals: number): string {

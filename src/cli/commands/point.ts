@@ -5,7 +5,7 @@ import type { PointFlags } from "./point-lines.js";
 
 const EXAMPLES = `
 Each line is "x y" or "x y h": east before north, longitude before latitude. Blanks, commas or semicolons part the
-values, and what follows a # is a comment.
+values, and what follows a # is a comment. Degrees may have minutes and seconds: 3°42'14"W 40°25'01"N, in either order.
 
 Examples:
   echo "-3.7038 40.4168" | groundgrid point --from EPSG:4258 --to EPSG:25830

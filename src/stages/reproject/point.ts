@@ -48,6 +48,10 @@ export class PointTransformer {
     if (!this.draft.needsFootprint) this.chooseFor([]);
   }
 
+  get source(): Crs {
+    return this.layer.crs;
+  }
+
   /** The target CRS. Like `operation`, it is undefined while the choice waits for a first point. */
   get target(): Crs | undefined {
     return this.chosen?.plan.target;

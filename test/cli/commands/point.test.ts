@@ -43,3 +43,21 @@ test("bad usage exits 2", () => {
   expect(point("", "--from", "EPSG:4258").status).toBe(2);
   expect(point("", ...TO_UTM, "--plate", "EURA").status).toBe(2);
 });
+
+test("degrees may have minutes and seconds, and their letters give the order", () => {
+  const lines = [
+    `3°42'W 40°24'N`,
+    `40°24'00"N 3°42'00"W`,
+    `3° 42' 0" W, 40° 24' 0" N`,
+    "W3 42 00 N40 24 00",
+    "-3:42:00;40:24:00",
+    "-3 42 0 40 24 0",
+    "3d42m0sW 40d24m0sN",
+  ];
+  const { stdout } = point(`${lines.join("\n")}\n3 42 0 W 40 24 0 N 650\n-3°42' 40°24' 650\n`, ...TO_UTM);
+  expect(stdout).toBe(
+    "440598.0789 4472390.0310\n".repeat(lines.length) + "440598.0789 4472390.0310 650.0000\n".repeat(2),
+  );
+  for (const line of ["3 40 10 5", "3°61'W 40°24'N", "3°42'N 40°24'N"])
+    expect(point(line, ...TO_UTM).status, line).toBe(1);
+});
