@@ -97,6 +97,7 @@ export {
   slopeToChord,
   slopeToMarks,
 } from "./reductions/distance/steps.js";
+export { ellipsoidToZenith, sightToEllipsoid } from "./reductions/distance/zenith.js";
 export { dynamicToOrthometric, orthometricToDynamic } from "./reductions/height/dynamic.js";
 export { adjustNetwork } from "./reductions/network/adjust.js";
 export type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "./reductions/network/model.js";

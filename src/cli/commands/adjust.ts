@@ -3,14 +3,14 @@ import { GroundgridError } from "../../core/errors.js";
 import type { AdjustOptions, AdjustSummary } from "../../jobs/adjust/adjust.js";
 import { isDistance } from "../../reductions/network/model.js";
 import { number, positive } from "../flags/common.js";
-import { addSurveyFlags, rowWarningLines } from "../flags/survey.js";
+import { addSurveyFlags, PLURALS, rowWarningLines } from "../flags/survey.js";
 import { interruption } from "../interrupt.js";
 import { table } from "../text.js";
 
 const HELP = `
 Points have the columns id, x, y, fixed (yes or no) and h. A new point needs no coordinates.
 
-Observations have the columns from, to, type, value and perhaps sd (metres or arc-seconds),
+Observations have the columns from, to, type, value and perhaps sd (a length or arc-seconds),
 or else from, to and a column for each type:
   slope       instrument to target; takes hi, ht, temp_c, pressure_hpa and humidity
   distance    horizontal, at the mean height of its ends
@@ -20,6 +20,7 @@ or else from, to and a column for each type:
   angle       clockwise from the point in "back"
   azimuth     geodetic, from true north
   bearing     from grid north
+  zenith      on either face; takes hi and ht, and carries heights to the new points
 
 Examples:
   groundgrid adjust points.csv observations.csv adjusted.csv --crs EPSG:25830 --residuals residuals.csv
@@ -36,7 +37,7 @@ const VERDICTS = {
 export function defineAdjust(program: Command): void {
   const command = program
     .command("adjust")
-    .description("adjust a network of distances, directions and azimuths on a grid by least squares")
+    .description("adjust a network of distances, directions and zenith angles on a grid by least squares")
     .argument("<points.csv>", "the fixed points, and the heights or rough coordinates of new ones")
     .argument("<observations.csv>", "the observations")
     .argument("<out>", "the adjusted points with their error ellipses, in any layer format")
@@ -48,7 +49,7 @@ export function defineAdjust(program: Command): void {
     .option("--distance-ppm <ppm>", "added to --distance-sd (2)", number)
     .option("--angle-sd <arc-seconds>", "for angles of every type with no sd of their own (3)", positive)
     .option("--a-posteriori", "scale the points' precision by the variance factor")
-    .option("--height <metres>", "the height of the points that have none", number);
+    .option("--height <height>", "for the points that have none, and get none from zenith angles", number);
   addSurveyFlags(command)
     .addHelpText("after", HELP)
     .action(
@@ -73,19 +74,22 @@ export function defineAdjust(program: Command): void {
 function describe(summary: AdjustSummary): string {
   const { points, observations, degreesOfFreedom, varianceFactor, test } = summary;
   const loose = points.filter(({ fixed }) => !fixed).sort((a, b) => b.ellipse.major - a.ellipse.major);
-  const millimetres = (metres: number): string => `${(metres * 1000).toFixed(1)} mm`;
+  const small = (length: number): string =>
+    summary.lengthUnit === "m" ? `${(length * 1000).toFixed(1)} mm` : `${length.toFixed(4)} ft`;
   const [widest] = loose;
   const worst = observations
     .filter(({ standardized }) => standardized !== null)
     .sort((a, b) => Math.abs(b.standardized ?? 0) - Math.abs(a.standardized ?? 0))
     .slice(0, WORST_SHOWN)
     .map(({ type, from, to, row, residual, standardized }, i): [string, string] => {
-      const size = isDistance(type) ? millimetres(residual) : `${residual.toFixed(1)}″`;
+      const size = isDistance(type) ? small(residual) : `${residual.toFixed(1)}″`;
       const sigmas = Math.abs(standardized ?? 0).toFixed(1);
       return [i === 0 ? "worst residuals" : "", `${size} (${sigmas}σ), ${type} from ${from} to ${to}, row ${row}`];
     });
   return table([
     ["grid", `${summary.crs}, with ${summary.heights} heights`],
+    ["distances", summary.lengthUnit === "m" ? undefined : `in ${PLURALS[summary.lengthUnit]}`],
+    ["refraction", summary.refraction?.toString()],
     ["points", `${loose.length} adjusted, ${points.length - loose.length} fixed`],
     ["observations", `${observations.length}, with ${degreesOfFreedom} degrees of freedom`],
     [
@@ -94,7 +98,7 @@ function describe(summary: AdjustSummary): string {
     ],
     [
       "largest ellipse",
-      widest && `${millimetres(widest.ellipse.major)} by ${millimetres(widest.ellipse.minor)} (1σ), at ${widest.id}`,
+      widest && `${small(widest.ellipse.major)} by ${small(widest.ellipse.minor)} (1σ), at ${widest.id}`,
     ],
     ...worst,
   ]);

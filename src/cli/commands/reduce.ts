@@ -2,15 +2,15 @@ import { type Command, Option } from "commander";
 import type { ReduceOptions, ReduceSummary } from "../../jobs/reduce/reduce.js";
 import { addColumnsFlag } from "../flags/csv.js";
 import { addFrameFlags } from "../flags/frames.js";
-import { addSurveyFlags, rowWarningLines } from "../flags/survey.js";
+import { addSurveyFlags, PLURALS, rowWarningLines } from "../flags/survey.js";
 import { interruption } from "../interrupt.js";
 import { grouped, table } from "../text.js";
 
 const HELP = `
-It reads x1, y1, h1, x2, y2, h2 and slope, and where present azimuth, hi, ht, temp_c,
-pressure_hpa and humidity. Positions may be rough. Distances and heights are metres.
+It reads x1, y1, h1, x2, y2, h2 and slope, and where present zenith, azimuth, hi, ht,
+temp_c, pressure_hpa and humidity. Positions may be rough. With zenith, h2 may be left out.
 It keeps every column, and adds d_met, d_chord, d_ell, d_chs, d_grid, k_line, combined
-(ground to grid), convergence, arc_chord and bearing.
+(ground to grid), convergence, arc_chord and bearing; with zenith also d_gnd, dh and h2.
 
 With --stake-out it reads exact positions, or d_grid and bearing beside rough ones, and
 also adds what to measure: slope, azimuth and the horizontal d_gnd.
@@ -43,7 +43,8 @@ export function defineReduce(program: Command): void {
     });
 }
 
-function describe({ rows, source, target, operation, heights, instrument }: ReduceSummary, stakeOut?: boolean): string {
+function describe(summary: ReduceSummary, stakeOut?: boolean): string {
+  const { rows, source, target, operation, heights, instrument, lengthUnit, heightUnit, refraction } = summary;
   const rejected = `${grouped(rows.rejected)} rejected${rows.rejected > 0 ? ' (see the column "error")' : ""}`;
   const accuracy = operation.accuracy ? `, accurate to ${operation.accuracy} m` : "";
   const meter = `${instrument.wavelength} µm, reference index ${instrument.referenceIndex.toFixed(8)}`;
@@ -55,7 +56,9 @@ function describe({ rows, source, target, operation, heights, instrument }: Redu
     ["source", source],
     ["target", target],
     ["operation", `${operation.name}${accuracy}`],
-    ["heights", `h1 and h2, ${heights}, in metres`],
+    ["heights", `h1 and h2, ${heights}, in ${PLURALS[heightUnit]}`],
+    ["distances", lengthUnit === "m" ? undefined : `in ${PLURALS[lengthUnit]}`],
+    ["refraction", refraction?.toString()],
     ["weather", rows.corrected > 0 ? `corrected for ${meter}` : "none given, so no correction"],
   ]);
 }

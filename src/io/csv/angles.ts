@@ -23,7 +23,10 @@ const UNIT_NAMES: [RegExp, AngleUnit][] = [
 
 /** The unit that a column's name gives, as `azimuth (gon)` does. */
 export function angleUnitOf(header: Header, column: number): AngleUnit | undefined {
-  const unit = header.unit(column);
+  return angleUnitCalled(header.unit(column));
+}
+
+export function angleUnitCalled(unit: string): AngleUnit | undefined {
   return UNIT_NAMES.find(([spelling]) => spelling.test(unit))?.[1];
 }
 

@@ -1,27 +1,29 @@
 import type { Crs } from "../../core/crs.js";
 import { GroundgridError, userError } from "../../core/errors.js";
-import { type Warn, type Warning, Warnings } from "../../core/warnings.js";
-import type { Expected } from "../../io/csv/layout.js";
-import { csvCrs } from "../../io/csv/sidecar.js";
-import { type CsvOptions, openTable, type Table } from "../../io/csv/table.js";
+import { type Warning, Warnings } from "../../core/warnings.js";
+import type { CsvOptions } from "../../io/csv/table.js";
 import { Output } from "../../io/files/output.js";
-import { SurveyGrid } from "../../reductions/direction/grid-line.js";
 import { completeInstrument, type Instrument } from "../../reductions/distance/meteo.js";
+import { checkRefraction } from "../../reductions/distance/zenith.js";
 import { adjustNetwork } from "../../reductions/network/adjust.js";
-import type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "../../reductions/network/model.js";
+import { secondFaceStyle } from "../../reductions/network/faces.js";
+import type { Adjustment, NetworkOptions, NetworkPoint } from "../../reductions/network/model.js";
 import { createHeights, type Heights } from "../../stages/heights/heights.js";
 import { type SurveyHeightOptions, surveyHeightType } from "../reduce/places.js";
-import { residualsCsv, writePoints } from "./output.js";
-import { type ListedPoint, OBSERVATION_COLUMNS, POINT_COLUMNS, readObservations, readPoints } from "./tables.js";
+import type { LengthUnit, UnitOptions } from "../reduce/units.js";
+import { inUnits, residualsCsv, writePoints } from "./output.js";
+import { aboveEllipsoid, completed } from "./points.js";
+import { readNetwork } from "./read.js";
 
 export interface AdjustOptions
   extends NetworkOptions,
     SurveyHeightOptions,
     Instrument,
+    UnitOptions,
     Pick<CsvOptions, "decimal" | "angles"> {
   /** The grid of the points. Default: the one in a file beside them. */
   crs?: string | Crs;
-  /** Metres, for the points that have no height. */
+  /** For the points that have no height, and that no zenith angle gives one. */
   height?: number;
   /** A CSV to write each observation's residual to. */
   residuals?: string;
@@ -32,13 +34,17 @@ export interface AdjustOptions
   signal?: AbortSignal;
 }
 
-/** `adjust --json` prints this. A point's `height` is the one that it was given. */
+/** `adjust --json` prints this. Its lengths and heights are in its own units, and the heights of the kind that was given. */
 export interface AdjustSummary extends Adjustment {
   /** The version of this format. */
   version: 1;
   crs: string;
   /** The kind that the heights were taken to be. */
   heights: string;
+  lengthUnit: LengthUnit;
+  heightUnit: LengthUnit;
+  /** Present where there were zenith angles. */
+  refraction?: number;
   /** Their `features` are rows of the observations. */
   warnings: Warning[];
 }
@@ -58,48 +64,52 @@ export async function adjustCsv(
     throw new GroundgridError("BAD_OPTION", "Only one of the two tables can come from standard input.");
   const warnings = new Warnings();
   const warn = warnings.add;
-  const read = async <T>(path: string, expected: Expected, use: (table: Table) => Promise<T>): Promise<T> => {
-    const table = await openTable(path, expected, { ...options, warn });
-    try {
-      return await use(table);
-    } catch (caught) {
-      throw userError(caught).at({ file: table.label });
-    } finally {
-      await table.bytes.close();
-    }
-  };
-  const { grid, epoch, files, listed } = await read(pointsPath, POINT_COLUMNS, async (table) => {
-    const declared = csvCrs(pointsPath, { from: options.crs, label: table.label, warn }, "--crs");
-    return { ...declared, grid: new SurveyGrid(declared.crs), listed: await readPoints(table, declared.crs, warn) };
-  });
-  const [label, observations] = await read(observationsPath, OBSERVATION_COLUMNS, async (table) => {
-    return [table.label, await readObservations(table, options)] as const;
-  });
+  const { grid, epoch, files, listed, observations, label, units } = await readNetwork(
+    pointsPath,
+    observationsPath,
+    options,
+    warn,
+  );
+  if (secondFaceStyle(observations) === "unknown") {
+    const found =
+      "No target is read on both faces, so horizontal readings on the second were taken to be 180° from the first";
+    warn(
+      "FACE_ASSUMED",
+      `${found}, as an instrument gives them. If they are reduced already, reduce the zenith angles too.`,
+    );
+  }
+  const height = options.height === undefined ? undefined : options.height * units.size("height");
 
-  const heightType = surveyHeightType(grid.crs, options, warn);
+  const heightType = surveyHeightType(grid.crs, options);
   const source = { height: "z", heightType, heightUnit: "m", geoid: options.geoid } as const;
   const heights = (await createHeights(source, { crs: grid.crs, epoch }, warn)) as Heights;
   const output = new Output({ ...options, inputs: [...files, observationsPath] });
   try {
-    const points = completed(listed, observations, options.height, warn);
+    const points = completed(listed, observations, height, warn);
     const solve = (given: NetworkPoint[]): Adjustment => adjustNetwork(grid, given, observations, options);
     // The geoid is looked up where the points lie, which for new points takes an adjustment to find.
-    const found =
-      heightType === "ellipsoidal" ? solve(points) : solve(await aboveEllipsoid(solve(points).points, grid, heights));
-    const adjusted = found.points.map((point, i) => ({ ...point, height: listed[i]?.height ?? options.height }));
+    const found = inUnits(
+      heightType === "ellipsoidal"
+        ? solve(points)
+        : solve(await aboveEllipsoid(points, solve(points).points, grid, heights)),
+      points.map((_, i) => listed[i]?.height ?? height),
+      units,
+    );
     for (const { standardized, row } of found.observations) {
       if (Math.abs(standardized ?? 0) > OUTLIER)
         warn("OUTLIER", `A residual is over ${OUTLIER} times its standard deviation. Check the largest first.`, row);
     }
-    await writePoints(outputPath, output, { crs: grid.crs, epoch }, adjusted, listed, { ...options, warn });
+    await writePoints(outputPath, output, { crs: grid.crs, epoch }, found.points, listed, { ...options, warn });
     if (options.residuals !== undefined) await output.writeFile(options.residuals, residualsCsv(found.observations));
     await output.commit();
     return {
       version: 1,
       crs: grid.crs.name,
       heights: heightType,
+      lengthUnit: units.length,
+      heightUnit: units.height,
+      refraction: observations.some(({ type }) => type === "zenith") ? checkRefraction(options.refraction) : undefined,
       ...found,
-      points: adjusted,
       warnings: warnings.list(),
     };
   } catch (caught) {
@@ -108,72 +118,4 @@ export async function adjustCsv(
   } finally {
     await Promise.all([output.discard(), heights.close()]);
   }
-}
-
-/** The listed points and then those that only the observations name, with the height for those that have none. */
-function completed(
-  listed: readonly ListedPoint[],
-  observations: readonly NetworkObservation[],
-  height: number | undefined,
-  warn: Warn,
-): NetworkPoint[] {
-  const ids = [...listed.map(({ id }) => id), ...unlisted(listed, observations, warn)];
-  const isFlat = height === undefined && listed.every((point) => point.height === undefined);
-  const atZero =
-    isFlat &&
-    observations.some(({ type }) => type === "distance") &&
-    observations.every(({ type }) => type !== "slope");
-  if (atZero) {
-    const found = "No point has a height, so distances were reduced from a height of 0.";
-    warn("HEIGHT_ASSUMED", `${found} Each 100 m is worth 16 ppm: give the points an h, or pass --height.`);
-  }
-  return ids.map((id, i) => {
-    const { position, fixed, height: own } = listed[i] ?? {};
-    return { id, position, fixed, height: own ?? (atZero ? 0 : height) };
-  });
-}
-
-/** A misspelt name would make a new point, so each is reported, and one that nearly matches another is refused. */
-function unlisted(listed: readonly ListedPoint[], observations: readonly NetworkObservation[], warn: Warn): string[] {
-  const likeness = (id: string): string =>
-    id
-      .normalize("NFKC")
-      .toLowerCase()
-      .replace(/\s|\.$/g, "");
-  const known = new Set(listed.map(({ id }) => id));
-  const spellings = new Map([...known].map((id) => [likeness(id), id]));
-  for (const { from, to, back = to, row } of observations) {
-    for (const id of [from, to, back].filter((name) => !known.has(name))) {
-      const other = spellings.get(likeness(id)) ?? id;
-      if (other !== id) {
-        const reason = `"${id}" is not among the points, and is very like "${other}". Spell it one way, or list both.`;
-        throw new GroundgridError("BAD_OBSERVATION", reason, { row });
-      }
-      known.add(id);
-      spellings.set(likeness(id), id);
-    }
-  }
-  const added = [...known].slice(listed.length);
-  const shown = `${added.slice(0, 10).join(", ")}${added.length > 10 ? ", …" : ""}`;
-  if (added.length > 0) warn("POINT_UNLISTED", `Only the observations name ${shown}. Each is taken as a new point.`);
-  return added;
-}
-
-async function aboveEllipsoid(
-  points: Adjustment["points"],
-  grid: SurveyGrid,
-  heights: Heights,
-): Promise<NetworkPoint[]> {
-  const lonLat = Float64Array.from(points.flatMap(({ position }) => grid.toGeodetic(position)));
-  const lifted = await heights.atPoints(
-    lonLat,
-    points.length,
-    points.map(({ height }) => height ?? Number.NaN),
-  );
-  return points.map(({ id, position, fixed, height }, i) => {
-    if (height === undefined || !Number.isNaN(lifted[i]))
-      return { id, position, fixed, height: height === undefined ? height : lifted[i] };
-    const reason = `The geoid gives point ${id} no ellipsoidal height. Check its height, and that the model covers it.`;
-    throw new GroundgridError("HEIGHT_MISSING", reason);
-  });
 }

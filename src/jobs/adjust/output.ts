@@ -12,7 +12,13 @@ import { emptySchemaScan, finishSchema, scanSchema } from "../../io/fields/schem
 import type { Output } from "../../io/files/output.js";
 import { PLAIN_TABLE } from "../../io/formats.js";
 import { roundTo } from "../../io/text/decimal.js";
-import { type AdjustedObservation, type AdjustedPoint, isDistance } from "../../reductions/network/model.js";
+import {
+  type AdjustedObservation,
+  type AdjustedPoint,
+  type Adjustment,
+  isDistance,
+} from "../../reductions/network/model.js";
+import type { Units } from "../reduce/units.js";
 import type { ListedPoint } from "./tables.js";
 
 /** Each added field: its decimals, and its value. */
@@ -22,6 +28,7 @@ const PRECISION: Record<string, [number, (point: AdjustedPoint) => number]> = {
   ell_major: [5, (point) => point.ellipse.major],
   ell_minor: [5, (point) => point.ellipse.minor],
   ell_brg: [2, (point) => point.ellipse.bearing],
+  sd_h: [5, (point) => point.sdHeight ?? 0],
 };
 
 /** Stages the points as a layer. Fixed ones keep their coordinates exactly, and all keep the columns that they came with. */
@@ -35,9 +42,11 @@ export async function writePoints(
 ): Promise<void> {
   const { format: named = path === "-" ? PLAIN_TABLE : undefined, warn } = options;
   const destination = destinationOf(path, { format: named });
+  const isLevelled = points.some(({ sdHeight }) => sdHeight !== undefined);
+  const added = Object.entries(PRECISION).filter(([name]) => name !== "sd_h" || isLevelled);
   const layer = {
     ...declared,
-    added: Object.entries(PRECISION).map(([name, [places]]) => numberField(name, places, 8)),
+    added: added.map(([name, [places]]) => numberField(name, places, 8)),
   };
   const batch = new Batch();
   for (const { position, fixed } of points) {
@@ -46,10 +55,11 @@ export async function writePoints(
     batch.endPath(Role.Points);
     batch.endFeature(Kind.Point);
   }
-  for (const [name, [, valueAt]] of Object.entries(PRECISION)) batch.column(name).set(points.map(valueAt));
+  for (const [name, [, valueAt]] of added) batch.column(name).set(points.map(valueAt));
   const properties = (i: number): Members => {
-    const { id, height, fixed } = points[i];
-    const h = height === undefined ? null : new NumberText(String(height));
+    const { id, height, fixed, sdHeight } = points[i];
+    const h =
+      height === undefined ? null : new NumberText(String(sdHeight === undefined ? height : roundTo(height, 4)));
     return new Map<string, Value>([["id", id], ["h", h], ["fixed", fixed], ...(listed[i]?.others ?? [])]);
   };
   batch.attributes = { ...NO_ATTRIBUTES, properties };
@@ -64,7 +74,7 @@ export async function writePoints(
   await writer.finish();
 }
 
-/** Values are metres or decimal degrees, and residuals and deviations metres or arc-seconds. */
+/** Values are lengths or decimal degrees, and residuals and deviations lengths or arc-seconds. */
 export function residualsCsv(observations: readonly AdjustedObservation[]): string {
   const header = ["row", "from", "to", "back", "type", "observed", "adjusted", "residual", "sd", "redundancy", "w"];
   const rows = observations.map(({ row, from, to, back = "", type, value, residual, sd, redundancy, standardized }) => {
@@ -75,4 +85,37 @@ export function residualsCsv(observations: readonly AdjustedObservation[]): stri
     return [String(row), from, to, back, type, ...values, ...errors, writeNumber(redundancy, 3), w];
   });
   return [header, ...rows].map((cells) => writeRow(cells, ",")).join("");
+}
+
+/** `given` has each point's height as the user gave it, which stands unless it was adjusted. */
+export function inUnits(found: Adjustment, given: readonly (number | undefined)[], units: Units): Adjustment {
+  const [length, up] = [units.size("length"), units.size("height")];
+  // What went to metres and back comes out as it was written.
+  const back = (metres: number, size: number): number =>
+    size === 1 ? metres : Number((metres / size).toPrecision(14));
+  const points = found.points.map(({ separation = 0, sdHeight, ...point }, i) => {
+    const height = sdHeight === undefined ? given[i] : (point.height as number) - separation;
+    const { major, minor, bearing } = point.ellipse;
+    return {
+      ...point,
+      height: height === undefined ? height : back(height, up),
+      sdEast: point.sdEast / length,
+      sdNorth: point.sdNorth / length,
+      ellipse: { major: major / length, minor: minor / length, bearing },
+      ...(sdHeight !== undefined && { sdHeight: sdHeight / up }),
+    };
+  });
+  const observations = found.observations.map((each) => {
+    const { type, value, sd, residual, hi, ht } = each;
+    const size = isDistance(type) ? length : 1;
+    return {
+      ...each,
+      value: back(value, size),
+      sd: back(sd, size),
+      residual: residual / size,
+      hi: hi && back(hi, up),
+      ht: ht && back(ht, up),
+    };
+  });
+  return { ...found, points, observations };
 }

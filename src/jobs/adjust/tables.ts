@@ -5,9 +5,10 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 import { type AngleUnit, readAngle } from "../../io/csv/angles.js";
 import { shown } from "../../io/csv/cells.js";
-import { type Column, Columns } from "../../io/csv/columns.js";
+import { Columns } from "../../io/csv/columns.js";
 import type { Expected } from "../../io/csv/layout.js";
 import { findCoordinates, hasCoordinates } from "../../io/csv/source.js";
+import { hasColumn } from "../../io/csv/spellings.js";
 import { atRow, type Row, type Table } from "../../io/csv/table.js";
 import { uniqueNames } from "../../io/fields/names.js";
 import { type Instrument, readingToSlope } from "../../reductions/distance/meteo.js";
@@ -18,7 +19,8 @@ import {
   OBSERVATION_TYPES,
   type ObservationType,
 } from "../../reductions/network/model.js";
-import { WeatherColumns } from "../reduce/columns.js";
+import { HI, HT, WeatherColumns, warnOfUnusedColumns, ZENITH } from "../reduce/field-book.js";
+import { type UnitOptions, Units } from "../reduce/units.js";
 
 const ID = ["id", "point", "name", "station", "point_id"];
 const HEIGHT = ["h", "z", "height", "elevation", "elev"];
@@ -36,7 +38,7 @@ export const OBSERVATION_COLUMNS: Expected = {
   matches: (header) =>
     header.has(...FROM) &&
     header.has(...TO) &&
-    (header.has("type") ? header.has("value") : header.has(...OBSERVATION_TYPES)),
+    (header.has("type") ? hasColumn(header, "value") : hasColumn(header, ...OBSERVATION_TYPES, ...ZENITH)),
   description: "the columns from, to, type and value, or from, to and one for each type, such as slope and direction",
 };
 
@@ -45,16 +47,30 @@ export interface ListedPoint extends NetworkPoint {
   others: [name: string, cell: string | null][];
 }
 
-export async function readPoints(table: Table, crs: Crs, warn: Warn): Promise<ListedPoint[]> {
+export function unitsOf(points: Table, observations: Table, crs: Crs, options: UnitOptions, warn: Warn): Units {
+  const length = observations.header.has("type")
+    ? [["value"]]
+    : OBSERVATION_TYPES.filter(isDistance).map((type) => [type]);
+  const listings = [
+    { table: points, length: [], height: [HEIGHT] },
+    { table: observations, length, height: [HI, HT] },
+  ];
+  return new Units(options, [crs], listings, warn);
+}
+
+/** Heights come in metres. */
+export async function readPoints(table: Table, crs: Crs, units: Units, warn: Warn): Promise<ListedPoint[]> {
   const { header, label } = table;
   const axes = findCoordinates(header, crs, warn).map((column) => header.names[column]);
   const columns = new Columns(table, [...axes, ...HEIGHT]);
   const [x, y] = axes.map((name) => columns.number([name]));
   const [id, height, fixed] = [
     columns.text(ID, readName),
-    columns.number(HEIGHT, "metres"),
+    units.column(columns, HEIGHT, "height"),
     columns.text(FIXED, readFixed),
   ];
+  for (const name of axes) units.checkCoordinate(table, [name], crs);
+  columns.warnOfUnused(warn, { fixed: ["known", "held"] });
   if (!fixed.present)
     warn("FIXED_ASSUMED", `${label} has no column "fixed", so every point with coordinates is held fixed.`);
   const used = [id, x, y, height, fixed].map(({ position }) => position);
@@ -83,19 +99,22 @@ export async function readPoints(table: Table, crs: Crs, warn: Warn): Promise<Li
   });
 }
 
-/** Slopes come back corrected for the weather, where their rows give it. */
+/** Distances come in metres, and slopes corrected for the weather, where their rows give it. */
 export async function readObservations(
   table: Table,
   options: Instrument & { angles?: AngleUnit },
+  units: Units,
+  warn: Warn,
 ): Promise<NetworkObservation[]> {
-  const numeric = ["value", ...SD, "hi", "ht", ...OBSERVATION_TYPES.filter(isDistance)];
+  const numeric = ["value", ...SD, ...HI, ...HT, ...OBSERVATION_TYPES.filter(isDistance)];
   const columns = new Columns(table, numeric, options.angles);
   const [from, to, back, set] = [FROM, TO, ["back", "backsight"], ["set", "round"]].map((names) =>
     columns.text(names, readName),
   );
-  const [hi, ht] = ["hi", "ht"].map((name) => columns.number([name], "metres"));
+  const [hi, ht] = [HI, HT].map((names) => units.column(columns, names, "height"));
   const weather = new WeatherColumns(columns);
-  const measures = table.header.has("type") ? byType(columns, options.angles) : byColumn(columns, table);
+  const measures = table.header.has("type") ? byType(columns, units, options.angles) : byColumn(columns, units);
+  warnOfUnusedColumns(columns, warn);
 
   return (await allRows(table)).flatMap((row) =>
     atRow(table.label, row.number, () =>
@@ -103,6 +122,7 @@ export async function readObservations(
         const common = { type, from: from.required(row), to: to.required(row), value, sd, row: row.number };
         if (type === "angle") return { ...common, back: back.required(row) };
         if (type === "direction") return { ...common, set: set.optional(row) };
+        if (type === "zenith") return { ...common, hi: hi.optional(row), ht: ht.optional(row) };
         if (type !== "slope") return common;
         const air = weather.of(row);
         return {
@@ -119,34 +139,51 @@ export async function readObservations(
 type Measures = (row: Row) => Pick<NetworkObservation, "type" | "value" | "sd">[];
 
 /** One observation a row. */
-function byType(columns: Columns, unit: AngleUnit = "degrees"): Measures {
+function byType(columns: Columns, units: Units, unit: AngleUnit = "degrees"): Measures {
   const type = columns.text(["type"], readType);
-  const [distance, angle] = [
-    columns.number(["value"], "metres"),
-    columns.text(["value"], (cell) => readAngle(cell, unit)),
-  ];
-  const sd = columns.number(SD, "metres or arc-seconds");
+  const distance = units.column(columns, ["value"], "length");
+  const angle = columns.text(["value"], (cell) => readAngle(cell, unit));
+  const inSeconds = /sec|["″]/.test(columns.find(SD).unit);
+  const sd = columns.number(SD);
+  const size = inSeconds ? units.size("length") : units.sizeIn(columns.table, SD, "length");
+  // A zenith angle may also stand beside the slope that it belongs to.
+  const zenith = columns.angle(ZENITH);
   return (row) => {
     const kind = type.required(row);
-    return [{ type: kind, value: (isDistance(kind) ? distance : angle).required(row), sd: sd.optional(row) }];
+    const [value, given] = [(isDistance(kind) ? distance : angle).required(row), sd.optional(row)];
+    const measure = { type: kind, value, sd: given && isDistance(kind) ? given * size : given };
+    return zenith.cell(row) === "" || kind === "zenith"
+      ? [measure]
+      : [measure, { type: "zenith", value: zenith.required(row) }];
   };
 }
 
 /** One sight a row, as a field book has it, with a column for each type. */
-function byColumn(columns: Columns, { header, label }: Table): Measures {
-  const kinds = OBSERVATION_TYPES.filter((type) => header.has(type));
-  if (kinds.length > 1 && header.has(...SD)) {
+function byColumn(columns: Columns, units: Units): Measures {
+  const { header, label } = columns.table;
+  const all = OBSERVATION_TYPES.map((type) => ({
+    type,
+    value: isDistance(type)
+      ? units.column(columns, [type], "length")
+      : columns.angle(type === "zenith" ? ZENITH : [type]),
+  }));
+  const present = all.filter(({ value }) => value.present);
+  const kinds = present.map(({ type }) => type).filter((type) => type !== "zenith" || present.length === 1);
+  if (kinds.length > 1 && hasColumn(header, ...SD)) {
     const reason = `One column of standard deviations cannot serve several types. Name them sd_${kinds.join(" and sd_")}.`;
     throw new GroundgridError("BAD_CSV", reason, { file: label });
   }
-  const found = kinds.map((type): [ObservationType, Column<number>, Column<number>] => [
-    type,
-    isDistance(type) ? columns.number([type], "metres") : columns.angle([type]),
-    columns.number([`sd_${type}`, ...SD], "metres or arc-seconds"),
-  ]);
+  const found = present.map(({ type, value }) => {
+    const names = [`sd_${type}`, ...(kinds.includes(type) ? SD : [])];
+    return {
+      type,
+      value,
+      sd: isDistance(type) ? units.column(columns, names, "length") : columns.number(names, "arc-seconds"),
+    };
+  });
   return (row) => {
-    const filled = found.filter(([, value]) => value.cell(row) !== "");
-    return (filled.length > 0 ? filled : found).map(([type, value, sd]) => ({
+    const filled = found.filter(({ value }) => value.cell(row) !== "");
+    return (filled.length > 0 ? filled : found).map(({ type, value, sd }) => ({
       type,
       value: value.required(row),
       sd: sd.optional(row),

@@ -1,4 +1,5 @@
 // The columns that `reduce` reads and adds.
+
 import type { Crs } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
@@ -9,28 +10,32 @@ import { type Column, Columns } from "../../io/csv/columns.js";
 import { warnOfReplacedFields } from "../../io/csv/header.js";
 import type { Expected } from "../../io/csv/layout.js";
 import { writeNumber } from "../../io/csv/numbers.js";
+import { hasColumn } from "../../io/csv/spellings.js";
 import type { Row, Table } from "../../io/csv/table.js";
 import type { ReducedLine } from "../../reductions/distance/chain.js";
-import type { Weather } from "../../reductions/distance/meteo.js";
+import { HI, HT, WeatherColumns, warnOfUnusedColumns, ZENITH } from "./field-book.js";
+import { type UnitOptions, Units } from "./units.js";
 
 const ENDS = ["x1", "y1", "h1", "x2", "y2", "h2"];
 
-/** Each added column but the direction: its value, and its decimals. */
+/** Each added column but the angles: its value, its decimals, and what it measures if that has a unit. */
 const RESULTS = {
-  slope: [(line) => line.reading, 4],
-  d_gnd: [(line) => line.horizontal, 4],
-  d_met: [(line) => line.slope, 4],
-  d_chord: [(line) => line.chord, 4],
-  d_ell: [(line) => line.geodesic.length, 4],
-  d_chs: [(line) => line.chsDistance, 4],
-  d_grid: [(line) => line.gridDistance, 4],
+  slope: [(line) => line.reading, 4, "length"],
+  d_gnd: [(line) => line.horizontal, 4, "length"],
+  d_met: [(line) => line.slope, 4, "length"],
+  d_chord: [(line) => line.chord, 4, "length"],
+  d_ell: [(line) => line.geodesic.length, 4, "length"],
+  d_chs: [(line) => line.chsDistance, 4, "length"],
+  d_grid: [(line) => line.gridDistance, 4, "length"],
   k_line: [(line) => line.ellipsoidToGridScale, 10],
   combined: [(line) => line.groundToGridFactor, 10],
   convergence: [(line) => line.convergence, 8],
   arc_chord: [(line) => line.arcToChord, 4],
-} satisfies Record<string, [(line: ReducedLine) => number, number]>;
+  dh: [(line) => line.rise, 4, "height"],
+} satisfies Record<string, Result>;
 
-type Added = keyof typeof RESULTS | "bearing" | "azimuth" | "error";
+type Result = [value: (line: ReducedLine) => number, decimals: number, quantity?: "length" | "height"];
+type Added = keyof typeof RESULTS | "bearing" | "azimuth" | "zenith" | "h2" | "error";
 
 const STEPS = [
   "d_met",
@@ -47,35 +52,9 @@ const STEPS = [
 export function expectedColumns(stakeOut: boolean): Expected {
   const names = stakeOut ? ENDS : [...ENDS, "slope"];
   return {
-    matches: (header) => names.every((name) => header.has(name)),
-    description: `the columns ${names.join(", ")}`,
+    matches: (header) => names.every((name) => hasColumn(header, name, ...(name === "h2" && !stakeOut ? ZENITH : []))),
+    description: `the columns ${names.join(", ")}${stakeOut ? "" : " (zenith may stand for h2)"}`,
   };
-}
-
-/** The weather in a table's rows. */
-export class WeatherColumns {
-  private readonly temperature: Column<number>;
-  private readonly pressure: Column<number>;
-  private readonly humidity: Column<number>;
-
-  constructor(columns: Columns) {
-    this.temperature = columns.number(["temp_c"], "°C");
-    this.pressure = columns.number(["pressure_hpa"], "hPa");
-    this.humidity = columns.number(["humidity"], "per cent");
-  }
-
-  /** Undefined for a row that gives none. One that gives a part is refused: the air at sea level is no guess for a mountain. */
-  of(row: Row): Weather | undefined {
-    if ([this.temperature, this.pressure, this.humidity].every((column) => column.cell(row) === "")) return undefined;
-    const [temperature, pressure] = [this.temperature.optional(row), this.pressure.optional(row)];
-    if (temperature !== undefined && pressure !== undefined)
-      return { temperature, pressure, humidity: this.humidity.optional(row) };
-    const reason =
-      "The weather needs both temp_c and pressure_hpa. Give both, or none if the instrument has corrected for it.";
-    throw new GroundgridError("BAD_OBSERVATION", reason, {
-      field: temperature === undefined ? "temp_c" : "pressure_hpa",
-    });
-  }
 }
 
 /** A table of lines: what its rows say, and how they are written out again. */
@@ -84,6 +63,8 @@ export class LineTable {
   readonly length: Column<number>;
   /** The observed `azimuth`, or for a stake-out the `bearing` to set out. */
   readonly direction: Column<number>;
+  readonly zenith: Column<number>;
+  readonly units: Units;
   readonly hi: Column<number>;
   readonly ht: Column<number>;
   readonly weather: WeatherColumns;
@@ -97,32 +78,47 @@ export class LineTable {
 
   constructor(
     private readonly table: Table,
-    crs: Crs,
-    private readonly options: { stakeOut?: boolean; angles?: AngleUnit; onError?: string },
+    /** The CRS of the positions, and the grid if that is known. */
+    grids: readonly Crs[],
+    private readonly options: UnitOptions & {
+      stakeOut?: boolean;
+      angles?: AngleUnit;
+      onError?: string;
+      refraction?: number;
+    },
     warn: Warn,
   ) {
     const { stakeOut, angles } = options;
+    const [crs] = grids;
     const [length, direction] = stakeOut ? ["d_grid", "bearing"] : ["slope", "azimuth"];
-    const columns = new Columns(table, [...ENDS, length, "hi", "ht", "temp_c", "pressure_hpa"], angles);
+    const columns = new Columns(table, [...ENDS, length, ...HI, ...HT, "temp_c", "pressure_hpa"], angles);
+    const listing = { table, length: stakeOut ? [[length], ["slope"]] : [[length]], height: [["h1"], ["h2"], HI, HT] };
+    const units = new Units(options, grids, [listing], warn);
     this.columns = columns;
-    this.ends = ENDS.map((name) =>
-      name[0] === "h" ? columns.number([name], "metres") : columns.coordinate([name], name[0] === "x" ? 0 : 1, crs),
-    );
-    this.length = columns.number([length], "metres");
+    this.units = units;
+    this.ends = ENDS.map((name) => {
+      if (name[0] === "h") return units.column(columns, [name], "height");
+      units.checkCoordinate(table, [name], crs);
+      return columns.coordinate([name], name[0] === "x" ? 0 : 1, crs);
+    });
+    this.length = units.column(columns, [length], "length");
     this.direction = columns.angle([direction]);
     this.angleUnit = columns.angleUnit([direction]);
-    this.hi = columns.number(["hi"], "metres");
-    this.ht = columns.number(["ht"], "metres");
+    this.zenith = columns.angle(ZENITH);
+    this.hi = units.column(columns, HI, "height");
+    this.ht = units.column(columns, HT, "height");
     this.weather = new WeatherColumns(columns);
 
     const results: Added[] = stakeOut ? ["slope", "azimuth", "d_gnd", ...STEPS, "bearing"] : [...STEPS, "bearing"];
+    if (stakeOut && (this.zenith.present || options.refraction !== undefined)) results.splice(1, 0, "zenith");
+    if (!stakeOut && this.zenith.present) results.push("d_gnd", "dh", "h2");
     if (options.onError === "skip") results.push("error");
     this.names = [...table.header.names];
-    const unit = table.header.unit(this.direction.position);
+    const { unit } = columns.find([direction]);
     this.added = results.map((name) => {
-      const found = table.header.find(name);
+      const found = columns.find(name === "zenith" ? ZENITH : [name]).position;
       const label = unit && (name === "bearing" || name === "azimuth") ? `${name} (${unit})` : name;
-      const given = name === length || name === direction;
+      const given = name === length || name === direction || name === "h2" || name === "zenith";
       if (found >= 0 && !given) this.names[found] = label;
       return { name, position: found < 0 ? this.names.push(label) - 1 : found, given };
     });
@@ -131,14 +127,28 @@ export class LineTable {
       replaced.map(({ name }) => name),
       warn,
     );
-    const unused = table.header.names.filter((name) => /^(temp(erature|_?f)?|press(ure)?)\s*([([].*)?$/i.test(name));
-    if (unused.length > 0)
-      warn("WEATHER_UNUSED", `${unused.join(" and ")} went unused: the weather is read from temp_c and pressure_hpa.`);
+    warnOfUnusedColumns(
+      columns,
+      warn,
+      replaced.map(({ position }) => table.header.names[position]),
+    );
   }
 
+  /** In metres. Where a zenith angle is to give the far height and the row has none, the near one stands in. */
   endsOf(row: Row): Position[] {
-    const values = this.ends.map((column) => column.required(row));
+    const values = this.ends.map((column, i) =>
+      (i === 5 && this.lacksFarHeight(row) ? this.ends[2] : column).required(row),
+    );
     return [values.slice(0, 3), values.slice(3)];
+  }
+
+  /** The second mark's height less the first's, where the row gives both. */
+  givenRise(row: Row): number | undefined {
+    return this.lacksFarHeight(row) ? undefined : this.ends[5].required(row) - this.ends[2].required(row);
+  }
+
+  private lacksFarHeight(row: Row): boolean {
+    return !this.options.stakeOut && this.zenith.cell(row) !== "" && this.ends[5].cell(row) === "";
   }
 
   header(): string {
@@ -159,7 +169,19 @@ export class LineTable {
       return name === "error" ? `${result.field ? `${result.field}: ` : ""}${result.reason}` : "";
     if (name === "error") return "";
     const { mark } = this.columns.style;
-    if (name !== "bearing" && name !== "azimuth") return writeNumber(RESULTS[name][0](result), RESULTS[name][1], mark);
+    if (name === "zenith")
+      return writeAzimuth(result.zenith, this.columns.angleUnit(ZENITH) ?? this.angleUnit ?? "degrees", mark);
+    if (name === "h2")
+      return writeNumber(
+        (this.ends[2].required(row) + result.rise) / this.units.sizeIn(this.table, ["h2"], "height"),
+        4,
+        mark,
+      );
+    if (name === "dh" && this.zenith.cell(row) === "") return "";
+    if (name !== "bearing" && name !== "azimuth") {
+      const [value, decimals, quantity]: Result = RESULTS[name];
+      return writeNumber(value(result) / (quantity ? this.units.size(quantity) : 1), decimals, mark);
+    }
     // Rough positions give no bearing worth writing.
     if (!this.options.stakeOut && this.direction.cell(row) === "") return "";
     return writeAzimuth(

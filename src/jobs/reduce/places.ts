@@ -36,10 +36,15 @@ export class Places {
     footprint: () => Promise<Footprint>,
     warn: Warn,
   ): Promise<Places> {
-    const heightType = surveyHeightType(declared.crs, options, warn);
+    const heightType = surveyHeightType(declared.crs, options);
     const layer = { ...declared, crs: { ...declared.crs, vertical: undefined } };
     const target = to === "utm" ? to : { ...to, vertical: undefined };
-    const plan = await planReprojection({ ...options, to: target, heightType }, layer, footprint, warn);
+    const plan = await planReprojection(
+      { ...options, to: target, heightType, heightUnit: undefined },
+      layer,
+      footprint,
+      warn,
+    );
     const stage = reprojectStage(plan, layer, warn);
     const source = { height: "z", heightType, heightUnit: "m", geoid: options.geoid } as const;
     return new Places(plan, heightType, stage, (await createHeights(source, stage.layer, warn)) as Heights);
@@ -78,10 +83,6 @@ export function batchOf(lines: readonly Position[][], batch: Batch = new Batch()
   return batch;
 }
 
-/** The kind of a table's heights. They and its distances are metres whatever the CRS, which a user of feet should hear. */
-export function surveyHeightType(crs: Crs, { heightType }: SurveyHeightOptions, warn: Warn): HeightType {
-  const foreign = [crs.projection && crs.unit, crs.vertical?.unit].find((unit) => unit && unit.size !== 1);
-  if (foreign)
-    warn("METRES_ASSUMED", `${crs.name} counts in the ${foreign.name}, but distances and heights are metres.`);
+export function surveyHeightType(crs: Crs, { heightType }: SurveyHeightOptions): HeightType {
   return heightType ?? crs.vertical?.type ?? "ellipsoidal";
 }

@@ -1,6 +1,8 @@
 // The whole chain, from an instrument's reading to the grid and back.
+
 import type { Ellipsoid } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
+import { RADIANS_PER_DEGREE } from "../../core/units.js";
 import { type GeodesicLine, geodesicBetween, geodesicFrom, type Position } from "../../geodesy/geodesic-line.js";
 import type { GridLine, SurveyGrid } from "../direction/grid-line.js";
 import { type Instrument, readingToSlope, slopeToReading, type Weather } from "./meteo.js";
@@ -16,6 +18,7 @@ import {
   type Setup,
   slopeToChord,
 } from "./steps.js";
+import { ellipsoidToZenith, onFirstFace, sightToEllipsoid } from "./zenith.js";
 
 /** Where a line lies, and how it is measured. */
 export interface Sighting {
@@ -28,6 +31,8 @@ export interface Sighting {
   /** Absent where the instrument corrects for it. */
   weather?: Weather;
   instrument?: Instrument;
+  /** The coefficient of refraction, for a zenith angle. Default: 0.13. */
+  refraction?: number;
 }
 
 export interface Observation extends Sighting {
@@ -35,6 +40,8 @@ export interface Observation extends Sighting {
   reading: number;
   /** The geodetic azimuth. Without it, the positions give the direction. */
   azimuth?: number;
+  /** On either face. It then gives the height of `end`, which needs none of its own. */
+  zenith?: number;
 }
 
 export interface DesignLine extends Sighting {
@@ -55,6 +62,10 @@ export interface GroundLine {
   horizontal: number;
   /** Between the marks' feet on the ellipsoid. */
   chord: number;
+  /** The second mark's height less the first's. */
+  rise: number;
+  /** In degrees, on the first face, with refraction. */
+  zenith: number;
 }
 
 export interface ReducedLine extends GroundLine, GridLine {
@@ -66,15 +77,18 @@ export interface ReducedLine extends GroundLine, GridLine {
 
 /** Reduces a slope distance to the geodesic. The positions may be rough: they give only the place and the direction. */
 export function reduceToEllipsoid(ellipsoid: Ellipsoid, observation: Observation): GroundLine {
-  const { start, end, reading, weather, instrument } = observation;
+  const { start, end, reading, weather, instrument, zenith, refraction } = observation;
   checkDistance(reading);
-  const setup = setupOf(observation);
+  const steepness = zenith === undefined ? undefined : Math.cos(onFirstFace(zenith) * RADIANS_PER_DEGREE);
+  const setup = setupOf(observation, steepness === undefined ? end[2] : start[2] + reading * steepness);
   const slope = weather ? readingToSlope(reading, weather, instrument) : reading;
   const azimuth = observation.azimuth ?? geodesicBetween(ellipsoid, start, end).azimuth;
   // The radius changes by at most 1 m for each 100 m of latitude, so a rough length places the far end well enough.
   const level = Math.sqrt(Math.max(0, slope ** 2 - (setup.h2 - setup.h1) ** 2));
   const radius = lineRadius(ellipsoid, geodesicFrom(ellipsoid, start, azimuth, level));
-  const chord = slopeToChord(slope, setup, radius);
+  const sight = zenith === undefined ? undefined : sightToEllipsoid(slope, zenith, setup, radius, refraction);
+  if (sight) setup.h2 = sight.h2;
+  const chord = sight ? ellipsoidToChord(sight.length, radius) : slopeToChord(slope, setup, radius);
   const length = chordToEllipsoid(chord, radius);
   const height = (setup.h1 + setup.h2) / 2;
   const horizontal = ellipsoidToChs(length, height, radius);
@@ -86,6 +100,8 @@ export function reduceToEllipsoid(ellipsoid: Ellipsoid, observation: Observation
     height,
     horizontal,
     chord,
+    rise: setup.h2 - setup.h1,
+    zenith: ellipsoidToZenith(length, setup, radius, refraction),
   };
 }
 
@@ -108,7 +124,8 @@ export function stakeOut(grid: SurveyGrid, design: DesignLine): ReducedLine {
   const reading = weather ? slopeToReading(slope, weather, instrument) : slope;
   const height = (setup.h1 + setup.h2) / 2;
   const horizontal = ellipsoidToChs(geodesic.length, height, radius);
-  return onGrid(grid, { geodesic, radius, reading, slope, height, horizontal, chord }, line);
+  const [rise, zenith] = [setup.h2 - setup.h1, ellipsoidToZenith(geodesic.length, setup, radius, design.refraction)];
+  return onGrid(grid, { geodesic, radius, reading, slope, height, horizontal, chord, rise, zenith }, line);
 }
 
 /** Carries a line on from the ellipsoid to the grid. */
@@ -125,8 +142,8 @@ export function onGrid(
   });
 }
 
-function setupOf({ start, end, hi, ht }: Sighting): Setup {
-  if (!Number.isFinite(start[2]) || !Number.isFinite(end[2]))
+function setupOf({ start, end, hi, ht }: Sighting, h2: number = end[2]): Setup {
+  if (!Number.isFinite(start[2]) || !Number.isFinite(h2))
     throw new GroundgridError("HEIGHT_MISSING", "A slope distance needs the ellipsoidal height of both its ends.");
-  return { h1: start[2], h2: end[2], hi, ht };
+  return { h1: start[2], h2, hi, ht };
 }

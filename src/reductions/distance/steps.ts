@@ -102,7 +102,7 @@ function geometry({ h1, h2, hi = 0, ht = 0 }: Setup, radius: LineRadius): { rise
   return { rise: Math.abs(to - from), stretch: onCircle + lean };
 }
 
-function meanRadius(radius: LineRadius): number {
+export function meanRadius(radius: LineRadius): number {
   const mean = typeof radius === "number" ? radius : (radius[0] + radius[1]) / 2;
   if (!(mean > 0)) throw new GroundgridError("BAD_OPTION", `The radius must be positive, in metres, not ${mean}.`);
   return mean;

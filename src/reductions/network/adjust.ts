@@ -1,9 +1,11 @@
-// Weighted least squares of distances, directions and azimuths on a grid, by Gauss-Newton iteration.
+// Weighted least squares of distances, directions, azimuths and zenith angles on a grid, by Gauss-Newton iteration.
+
 import { GroundgridError, userError } from "../../core/errors.js";
 import { DEGREES_PER_RADIAN } from "../../core/units.js";
 import type { SurveyGrid } from "../direction/grid-line.js";
 import { checkDatum } from "./datum.js";
 import { Model } from "./equations.js";
+import { carryHeights } from "./levels.js";
 import type {
   AdjustedObservation,
   AdjustedPoint,
@@ -22,7 +24,7 @@ const MAX_ITERATIONS = 40;
 
 type Covariance = (a: number, b: number) => number;
 
-/** Adjusts a horizontal network. NETWORK_NOT_FIXED names the freedom or the points that the observations leave open. */
+/** Adjusts a network, in height too where it has zenith angles. NETWORK_NOT_FIXED names the freedom or the points that the observations leave open. */
 export function adjustNetwork(
   grid: SurveyGrid,
   points: readonly NetworkPoint[],
@@ -31,7 +33,8 @@ export function adjustNetwork(
 ): Adjustment {
   const network = buildNetwork(grid, points, observations, options);
   checkDatum(network);
-  const model = new Model(grid, network, roughCoordinates(grid, network));
+  const levelled = carryHeights(network);
+  const model = new Model(grid, network, roughCoordinates(grid, network), levelled);
   const { equations, covariance, iterations } = iterate(network, model);
 
   const degreesOfFreedom = equations.length - model.size;
@@ -39,7 +42,9 @@ export function adjustNetwork(
   const varianceFactor = degreesOfFreedom > 0 ? squares / degreesOfFreedom : null;
   const scale = options.aPosteriori ? (varianceFactor ?? 1) : 1;
   return {
-    points: network.points.map((point, i): AdjustedPoint => {
+    points: network.points.map((given, i): AdjustedPoint => {
+      const h = model.heightUnknownOf.get(i);
+      const point = h === undefined ? given : { ...given, sdHeight: Math.sqrt(scale * covariance(h, h)) };
       const u = model.unknownOf[i];
       if (u < 0 && point.position) return { ...point, position: point.position, fixed: true, ...precision(0, 0, 0) };
       const position = grid.fromGeodetic(grid.unproject(...model.plane[i]));
@@ -102,15 +107,17 @@ function precision(ee: number, nn: number, en: number): Pick<AdjustedPoint, "sdE
   return { sdEast: Math.sqrt(ee), sdNorth: Math.sqrt(nn), ellipse };
 }
 
-function judge({ source }: Link, equation: Equation, covariance: Covariance): AdjustedObservation {
+function judge({ source, read }: Link, equation: Equation, covariance: Covariance): AdjustedObservation {
   const { unknowns, coefficients, misclosure } = equation;
   let absorbed = 0;
   for (const [p, a] of unknowns.entries()) {
     for (const [q, b] of unknowns.entries()) absorbed += coefficients[p] * coefficients[q] * covariance(a, b);
   }
   const redundancy = Math.max(0, 1 - absorbed);
-  const standardized = redundancy > 1e-4 ? -misclosure / Math.sqrt(redundancy) : null;
-  return { ...source, residual: -misclosure * source.sd, redundancy, standardized };
+  // On the second face the vertical circle counts the other way.
+  const residual = source.type === "zenith" && read !== source.value ? misclosure : -misclosure;
+  const standardized = redundancy > 1e-4 ? residual / Math.sqrt(redundancy) : null;
+  return { ...source, value: read, residual: residual * source.sd, redundancy, standardized };
 }
 
 function chiSquareTest(squares: number, degrees: number): Adjustment["test"] {

@@ -1,8 +1,10 @@
 // The observation equations on the grid (Krakiwsky 1973, 12.4). What each observation should read comes from the exact
 // reductions at the present coordinates. Its derivatives are the plane's, which is all that the iteration needs.
+
 import { GroundgridError } from "../../core/errors.js";
 import { DEGREES_PER_RADIAN, wrapDegrees } from "../../core/units.js";
 import { geodesicBetween, type Position } from "../../geodesy/geodesic-line.js";
+import { skewNormalCorrection } from "../direction/corrections.js";
 import type { SurveyGrid } from "../direction/grid-line.js";
 import {
   chordToSlope,
@@ -12,6 +14,7 @@ import {
   lineRadius,
   slopeToChord,
 } from "../distance/steps.js";
+import { ellipsoidToZenith } from "../distance/zenith.js";
 import { isDistance } from "./model.js";
 import { type Link, type Network, type Plane, within } from "./network.js";
 import type { Equation } from "./normals.js";
@@ -20,7 +23,10 @@ import type { Equation } from "./normals.js";
 export class Model {
   /** By point: the number of its east unknown, with north next, or -1 where it is fixed. */
   readonly unknownOf: number[];
+  readonly heightUnknownOf: Map<number, number>;
   readonly size: number;
+  /** With zenith angles, directions are those of a levelled instrument to a high target, and not yet those of geodesics. */
+  private readonly isSpatial: boolean;
   /** By set: the bearing of the circle's zero, in degrees. Its unknown is in arc-seconds. */
   private readonly orientations: number[] = [];
   private readonly firstOrientation: number;
@@ -30,17 +36,23 @@ export class Model {
     private readonly grid: SurveyGrid,
     private readonly network: Network,
     readonly plane: Plane[],
+    /** The points whose heights are unknown. */
+    levelled: readonly number[] = [],
   ) {
     let next = 0;
     this.unknownOf = network.points.map(({ fixed }) => (fixed ? -1 : 2 * next++));
     this.firstOrientation = 2 * next;
-    this.size = 2 * next + network.sets;
+    this.heightUnknownOf = new Map(levelled.map((point, i) => [point, 2 * next + network.sets + i]));
+    this.size = 2 * next + network.sets + levelled.length;
+    this.isSpatial = network.links.some(({ source }) => source.type === "zenith");
   }
 
   equations(): Equation[] {
     this.geodetic = this.plane.map(([east, north]) => this.grid.unproject(east, north));
     return this.network.links.map((link, i) =>
-      within(link.source, i, () => (isDistance(link.source.type) ? this.distance(link) : this.angle(link))),
+      within(link.source, i, () =>
+        isDistance(link.source.type) || link.source.type === "zenith" ? this.measure(link) : this.angle(link),
+      ),
     );
   }
 
@@ -53,24 +65,38 @@ export class Model {
       this.plane[point] = [east + corrections[unknown], north + corrections[unknown + 1]];
       longest = Math.max(longest, Math.hypot(corrections[unknown], corrections[unknown + 1]));
     }
+    const { points } = this.network;
+    for (const [point, unknown] of this.heightUnknownOf) {
+      points[point] = { ...points[point], height: (points[point].height as number) + corrections[unknown] };
+      longest = Math.max(longest, Math.abs(corrections[unknown]));
+    }
     for (const set of this.orientations.keys())
       this.orientations[set] += corrections[this.firstOrientation + set] / 3600;
     return longest;
   }
 
-  private distance(link: Link): Equation {
+  /** A distance or a zenith angle, which depend on the line's length and perhaps on its heights. */
+  private measure(link: Link): Equation {
     const { source, from, to } = link;
     const [east, north, chord] = this.vector(from, to);
+    const sd = source.type === "zenith" ? source.sd / 3600 : source.sd;
+    const equation: Equation = { unknowns: [], coefficients: [], misclosure: 0 };
     let [computed, rate] = [chord, 1];
     if (source.type !== "grid") {
       const geodesic = geodesicBetween(this.grid.ellipsoid, this.geodetic[from], this.geodetic[to]);
       const reading = readingOf(this.network, link, lineRadius(this.grid.ellipsoid, geodesic));
-      computed = reading(geodesic.length);
+      computed = reading(geodesic.length, 0, 0);
       // A steep slope says little about the distance on the grid.
-      rate = (reading(geodesic.length * 1.0001) - computed) / (0.0001 * chord);
+      rate = (reading(geodesic.length * 1.0001, 0, 0) - computed) / (0.0001 * chord);
+      for (const [end, point] of [from, to].entries()) {
+        const unknown = this.heightUnknownOf.get(point);
+        const step = 0.00001 * chord;
+        if (unknown !== undefined)
+          add(equation, unknown, (reading(geodesic.length, step * (1 - end), step * end) - computed) / (step * sd));
+      }
     }
-    const equation: Equation = { unknowns: [], coefficients: [], misclosure: (source.value - computed) / source.sd };
-    const weight = rate / (chord * source.sd);
+    equation.misclosure = (source.value - computed) / sd;
+    const weight = rate / (chord * sd);
     this.addLine(equation, from, to, east * weight, north * weight);
     return equation;
   }
@@ -82,7 +108,15 @@ export class Model {
       const weight = (sign * DEGREES_PER_RADIAN * 3600) / (chord * chord * source.sd);
       this.addLine(equation, from, target, north * weight, -east * weight);
       if (source.type === "bearing") return Math.atan2(east, north) * DEGREES_PER_RADIAN;
-      return geodesicBetween(this.grid.ellipsoid, this.geodetic[from], this.geodetic[target]).azimuth;
+      const { azimuth, length } = geodesicBetween(this.grid.ellipsoid, this.geodetic[from], this.geodetic[target]);
+      if (!this.isSpatial || source.type === "azimuth") return azimuth;
+      const sight = {
+        lat: this.geodetic[from][1],
+        azimuth,
+        length,
+        targetHeight: this.network.points[target].height ?? 0,
+      };
+      return azimuth - skewNormalCorrection(this.grid.ellipsoid, sight) / 3600;
     };
     let computed = sight(to, 1) - (back < 0 ? 0 : sight(back, -1));
     if (set >= 0) {
@@ -118,16 +152,25 @@ export class Model {
   }
 }
 
-/** What a distance of the link's type reads where the geodesic has a given length. */
-function readingOf(network: Network, link: Link, radius: LineRadius): (geodesic: number) => number {
+/** What the link reads where the geodesic has a given length, and its ends are raised by so much. */
+function readingOf(
+  network: Network,
+  link: Link,
+  radius: LineRadius,
+): (geodesic: number, up1: number, up2: number) => number {
   const { type, value, hi, ht } = link.source;
-  if (type !== "slope" && type !== "distance") return (geodesic) => geodesic;
+  if (type === "ellipsoid") return (geodesic) => geodesic;
   const [h1, h2] = heightsOf(network, link);
-  if (type === "distance") return (geodesic) => ellipsoidToChs(geodesic, (h1 + h2) / 2, radius);
-  const setup = { h1, h2, hi, ht };
+  if (type === "distance") return (geodesic, up1, up2) => ellipsoidToChs(geodesic, (h1 + up1 + h2 + up2) / 2, radius);
+  if (type === "zenith") {
+    const [n1, n2] = [link.from, link.to].map((point) => network.points[point].separation ?? 0);
+    return (geodesic, up1, up2) =>
+      ellipsoidToZenith(geodesic, { h1: h1 + up1, h2: h2 - n2 + n1 + up2, hi, ht }, radius, network.refraction);
+  }
   // Refuses a slope that is shorter than its rise.
-  slopeToChord(value, setup, radius);
-  return (geodesic) => chordToSlope(ellipsoidToChord(geodesic, radius), setup, radius);
+  slopeToChord(value, { h1, h2, hi, ht }, radius);
+  return (geodesic, up1, up2) =>
+    chordToSlope(ellipsoidToChord(geodesic, radius), { h1: h1 + up1, h2: h2 + up2, hi, ht }, radius);
 }
 
 export function heightsOf({ points }: Network, { source, from, to }: Link): number[] {

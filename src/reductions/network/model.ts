@@ -5,15 +5,17 @@ export interface NetworkPoint {
   id: string;
   /** In the grid's own coordinates. For a new point it is a rough value, and may be left out. */
   position?: Position;
-  /** Ellipsoidal, in metres. Heights serve to reduce distances, and are not adjusted. */
+  /** Ellipsoidal, in metres. It is adjusted where zenith angles reach a new point, or a fixed one that has none. */
   height?: number;
+  /** The geoid's height, where heights are to be carried above that: a levelled instrument follows the geoid. */
+  separation?: number;
   fixed?: boolean;
 }
 
 /** Instrument to target; horizontal at the ends' mean height; along the geodesic; along the grid's chord. */
 const DISTANCE_TYPES = ["slope", "distance", "ellipsoid", "grid"] as const;
-/** A circle reading; clockwise from `back`; the geodesic's from true north; the chord's from grid north. */
-const ANGLE_TYPES = ["direction", "angle", "azimuth", "bearing"] as const;
+/** A circle reading; clockwise from `back`; the geodesic's from true north; the chord's from grid north; from the zenith. */
+const ANGLE_TYPES = ["direction", "angle", "azimuth", "bearing", "zenith"] as const;
 export const OBSERVATION_TYPES = [...DISTANCE_TYPES, ...ANGLE_TYPES] as const;
 export type ObservationType = (typeof OBSERVATION_TYPES)[number];
 
@@ -29,7 +31,7 @@ export interface NetworkObservation {
   set?: string;
   /** The backsight of an angle. */
   back?: string;
-  /** For a slope: the instrument and the target above their marks. */
+  /** For a slope or a zenith angle: the instrument and the target above their marks. */
   hi?: number;
   ht?: number;
   /** Its row in a table, for messages. */
@@ -40,10 +42,12 @@ export interface NetworkOptions {
   /** For distances without their own `sd`: metres plus parts per million. Defaults: 0.002 and 2. */
   distanceSd?: number;
   distancePpm?: number;
-  /** For directions, angles, azimuths and bearings without their own `sd`, in arc-seconds. Default: 3. */
+  /** For angles of every type without their own `sd`, in arc-seconds. Default: 3. */
   angleSd?: number;
   /** Scales the points' precision by the variance factor. Otherwise it follows from the stated deviations alone. */
   aPosteriori?: boolean;
+  /** The coefficient of refraction, for zenith angles. Default: 0.13. */
+  refraction?: number;
 }
 
 export interface AdjustedPoint extends NetworkPoint {
@@ -52,6 +56,8 @@ export interface AdjustedPoint extends NetworkPoint {
   /** Standard deviations, in metres. */
   sdEast: number;
   sdNorth: number;
+  /** Present where the height was adjusted. */
+  sdHeight?: number;
   /** The standard (39%) ellipse: semi-axes in metres, and the major one's bearing. Times 2.45 for 95%. */
   ellipse: { major: number; minor: number; bearing: number };
 }

@@ -1,7 +1,10 @@
 // A network as the solver wants it: checked, with points by number and coordinates in the plane.
+
 import { GroundgridError, userError } from "../../core/errors.js";
 import { checkFinite } from "../../geodesy/geodesic-line.js";
 import type { SurveyGrid } from "../direction/grid-line.js";
+import { checkRefraction, onFirstFace } from "../distance/zenith.js";
+import { onFirstFaces } from "./faces.js";
 import {
   isDistance,
   type NetworkObservation,
@@ -14,7 +17,10 @@ import {
 export type Plane = [east: number, north: number];
 
 export interface Link {
+  /** As on the first face. */
   source: NetworkObservation & { sd: number };
+  /** As it was given. */
+  read: number;
   from: number;
   to: number;
   /** The backsight of an angle, and otherwise -1. */
@@ -29,6 +35,7 @@ export interface Network {
   plane: (Plane | undefined)[];
   links: Link[];
   sets: number;
+  refraction: number;
 }
 
 /** A point that only the observations name is a new one. */
@@ -54,7 +61,7 @@ export function buildNetwork(
     return numbers.get(id) as number;
   };
   const sets = new Map<string, number>();
-  const links = observations.map((observation, i): Link => {
+  const links = onFirstFaces(observations).map((observation, i): Link => {
     const { type, from, to, back, value } = observation;
     const sd = observation.sd ?? (isDistance(type) ? distanceSd + distancePpm * 1e-6 * value : angleSd);
     const source = { ...observation, sd };
@@ -63,13 +70,20 @@ export function buildNetwork(
     if (type === "direction" && !sets.has(key)) sets.set(key, sets.size);
     return {
       source,
+      read: observations[i].value,
       from: numberOf(from),
       to: numberOf(to),
       back: type === "angle" ? numberOf(back as string) : -1,
       set: type === "direction" ? (sets.get(key) as number) : -1,
     };
   });
-  return { points, plane: points.map((point) => planeOf(grid, point)), links, sets: sets.size };
+  return {
+    points,
+    plane: points.map((point) => planeOf(grid, point)),
+    links,
+    sets: sets.size,
+    refraction: checkRefraction(options.refraction),
+  };
 }
 
 /** Runs a step for one observation, and names that in any error. */
@@ -105,6 +119,7 @@ function checkObservation({ type, from, to, back, value, sd }: NetworkObservatio
   checkFinite({ value, "standard deviation": sd });
   if (isDistance(type) && value <= 0) refuse(`A distance must be above 0, not ${value}.`);
   if (sd <= 0) refuse(`A standard deviation must be above 0, not ${sd}.`);
+  if (type === "zenith") onFirstFace(value);
   if (from === to) refuse(`It runs from ${from} to itself.`);
   if (type === "angle" && (back === undefined || back === from || back === to))
     refuse("An angle needs a third point as its backsight, in `back`.");

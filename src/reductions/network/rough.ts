@@ -181,6 +181,7 @@ function stationsOf(grid: SurveyGrid, network: Network): Station[] {
   for (const [i, link] of network.links.entries()) {
     const { source, from, to, back, set } = link;
     const [here, angle] = [stations[from], source.value * RADIANS_PER_DEGREE];
+    if (source.type === "zenith") continue;
     for (const other of back < 0 ? [to] : [to, back]) {
       here.neighbours.add(other);
       stations[other].neighbours.add(from);

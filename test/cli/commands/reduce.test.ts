@@ -111,7 +111,7 @@ describe("reduceCsv", () => {
     expect((await reduce(unclear, { decimal: "comma" })).summary.warnings).toMatchObject([
       { code: "FAR_END_OFF", features: [2] },
     ]);
-    await expect(reduce(SAMPLE.replace("slope", "slope (ft)"))).rejects.toThrow(/unit other than metres/);
+    await expect(reduce(SAMPLE.replace("slope", "slope (km)"))).rejects.toThrow(/unit other than metres/);
     await expect(reduce(SAMPLE.replace(",834.2,", ",,"))).rejects.toThrow(/row 2, field "pressure_hpa"/);
     await expect(reduce(SAMPLE.replace("slope", "dist"))).rejects.toThrow(/needs the columns x1, .*slope.*"dist"/);
     await expect(reduce(SAMPLE, { from: undefined })).rejects.toThrow(/Pass --from/);
