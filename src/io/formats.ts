@@ -2,6 +2,7 @@ import { GroundgridError } from "../core/errors.js";
 import { csv } from "./csv/traits.js";
 import type { FormatTraits } from "./format.js";
 import { geojson, ndjson } from "./geojson/traits.js";
+import { gpkg } from "./gpkg/traits.js";
 import { shapefile } from "./shapefile/traits.js";
 
 /** The table of formats, by the names that `--format` takes. */
@@ -10,6 +11,7 @@ export const FORMATS = {
   ndjson,
   shapefile,
   csv,
+  gpkg,
 } satisfies Record<string, FormatTraits>;
 
 export type FormatName = keyof typeof FORMATS;

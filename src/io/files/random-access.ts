@@ -2,7 +2,7 @@ import { readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { GroundgridError } from "../../core/errors.js";
-import { onFile } from "./system-errors.js";
+import { fileError, onFile } from "./system-errors.js";
 
 /** A file that is read at any position, with errors that call it `label`. */
 export interface RandomAccess {
@@ -10,6 +10,8 @@ export interface RandomAccess {
   readonly size: number;
   /** Fills `into`, or throws TRUNCATED. */
   readInto(into: Uint8Array, position: number): Promise<void>;
+  /** The same for part of `into`, at once: for many small reads. */
+  readNow(into: Uint8Array, at: number, length: number, position: number): void;
   /** Up to `length` bytes: fewer only at the end of the file. */
   read(position: number, length: number): Promise<Buffer>;
   close(): Promise<void>;
@@ -29,6 +31,17 @@ export async function openRandomAccess(path: string, label: string): Promise<Ran
     label,
     size,
     readInto,
+    readNow(into, at, length, position): void {
+      try {
+        for (let done = 0; done < length; ) {
+          const bytesRead = readSync(handle.fd, into, at + done, length - done, position + done);
+          if (bytesRead === 0) throw truncated(label, Math.min(size, position + done), position + length);
+          done += bytesRead;
+        }
+      } catch (error) {
+        throw fileError(error, label, "read");
+      }
+    },
     async read(position, length): Promise<Buffer> {
       const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, size - position)));
       await readInto(bytes, position);

@@ -1,0 +1,13 @@
+import { existsSync } from "node:fs";
+import type { FormatTraits } from "../format.js";
+
+export const gpkg: FormatTraits = {
+  title: "GeoPackage",
+  extensions: ["gpkg"],
+  load: async () => (await import("./format.js")).gpkg,
+  recognises: (head) => head.toString("latin1", 0, 16) === "SQLite format 3\0",
+  isTable: true,
+  hasLayers: true,
+  keepsM: true,
+  sidecarsOf: (path) => [`${path}-wal`].filter((file) => existsSync(file)),
+};
