@@ -44,7 +44,7 @@ export function addAuditFlags(command: Command): Command {
     ]),
     new Option(
       "--tolerance <sum>",
-      "for area_ok, such as 5 (m2), 2%, 0.4sqrt or 0.5+3sd (3sd with --sigma, or else 1%)",
+      "for area_ok, such as 5 (m2), 2%, 0.5+3sd, es, cz:4, jp:ko2 or kr:1200 (3sd with --sigma, or else 1%)",
     ),
   ]);
 }

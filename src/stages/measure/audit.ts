@@ -26,7 +26,7 @@ export interface AuditOptions {
   registeredUnit?: AreaUnit;
   /** The surface that the register uses. Default: the ground where there is a height, and otherwise the ellipsoid. */
   registeredSurface?: AreaSurface;
-  /** Square metres, or a sum such as "0.5+3sd", "2%" or "0.4sqrt". Default: "3sd" with `sigma`, and otherwise "1%". */
+  /** Square metres, a sum such as "0.5+3sd" or "2%", or a name such as "cz:4". Default: "3sd" with `sigma`, and otherwise "1%". */
   tolerance?: number | string;
 }
 
@@ -57,7 +57,9 @@ export function planAudit(options: AuditOptions & HeightOptions, layer: Layer): 
   requireField(layer, field, "--registered");
 
   const isPlane = isNoCrs(layer.crs);
-  const surface = registeredSurface ?? (isPlane ? "grid" : options.height === undefined ? "ellipsoid" : "ground");
+  const tolerance = parseTolerance(options.tolerance, sigma !== undefined);
+  const usual = isPlane ? "grid" : options.height === undefined ? "ellipsoid" : "ground";
+  const surface = registeredSurface ?? (tolerance.named?.isOnGrid && layer.crs.projection ? "grid" : usual);
   if (isPlane && surface !== "grid") throw needsCrs(`--registered-surface ${surface}`);
   if (!Object.hasOwn(SURFACE_FIELDS, surface)) {
     refuse(`--registered-surface is one of ${Object.keys(SURFACE_FIELDS).join(", ")}, not "${surface}".`);
@@ -66,7 +68,6 @@ export function planAudit(options: AuditOptions & HeightOptions, layer: Layer): 
   if (surface === "grid" && !layer.crs.projection) {
     refuse(`A register of grid areas needs its grid, and ${layer.crs.name} is none. Pass --to.`);
   }
-  const tolerance = parseTolerance(options.tolerance, sigma !== undefined);
   const unit = parseAreaUnit(registeredUnit ?? "m2");
   const description = `${SURFACE_FIELDS[surface]} against field "${field}" in ${unit}, within ${describeTolerance(tolerance)}`;
   return { field, unit, surface, tolerance, description };
@@ -84,7 +85,12 @@ export function runAudit(batch: Batch, { field, unit, surface, tolerance }: Audi
     if (value >= 0) {
       const registered = value * AREA_UNITS[unit];
       const difference = areas[feature] * unitSize - registered;
-      const allowed = allowedDifference(tolerance, registered, deviations ? deviations[feature] * unitSize : 0);
+      const allowed = allowedDifference(
+        tolerance,
+        registered,
+        registered + difference,
+        deviations ? deviations[feature] * unitSize : 0,
+      );
       differences[feature] = difference / unitSize;
       verdicts[feature] = Math.abs(difference) <= allowed ? 1 : 0;
     } else if (value < 0) {

@@ -1,7 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { parseCrs } from "../../../src/crs/read/parse.js";
 import { auditArea } from "../../../src/reductions/area/tolerance.js";
 import { convertArea } from "../../../src/reductions/area/units.js";
 import { areaStage } from "../../../src/stages/measure/areas.js";
+import { planAudit } from "../../../src/stages/measure/audit.js";
 import { box, closed, geodesicRing, polygon, ringRound, runStage, travel } from "../../support/measure.js";
 import { seeded } from "../../support/run.js";
 
@@ -105,4 +107,39 @@ it("audits and converts one area", () => {
   expect(convertArea(640, "acre", "km2")).toBeCloseTo(1.609344 ** 2, 12);
   expect(convertArea(1, "us-acre", "m2")).toBeCloseTo(4046.87261, 5);
   expect(convertArea(1, "acre", "ft2")).toBeCloseTo(43_560, 8);
+});
+
+describe("a named tolerance", () => {
+  // Worked by hand for 10,000 m², whose roots are 100 and 10.
+  it.each([
+    ["es", 500],
+    ["cz:3", 2],
+    ["cz:4", 44],
+    ["cz:5", 132],
+    ["cz:6", 33],
+    ["cz:7", 88],
+    ["CZ:8", 220],
+    ["jp:ko1", 5.5],
+    ["jp:ko2", 15],
+    ["jp:ko3", 30],
+    ["jp:otsu1", 50],
+    ["jp:otsu2", 95],
+    ["jp:otsu3", 190],
+    ["kr:1200", 81.12],
+    ["kr:500+1", 34.8],
+  ])("%s allows %d m² on a hectare", (tolerance, allowed) => {
+    expect(auditArea(9000, 10_000, { tolerance }).allowed).toBeCloseTo(allowed, 9);
+  });
+
+  it("takes the larger area in Czechia, and the grid's in Spain", async () => {
+    expect(auditArea(10_000, 9000, { tolerance: "cz:4" }).allowed).toBe(44);
+    const layer = { crs: parseCrs("EPSG:25830") };
+    expect(planAudit({ registered: "reg", tolerance: "es", height: 900 }, layer).description).toBe(
+      'area_grid against field "reg" in m2, within the tolerance es',
+    );
+  });
+
+  it.each(["cz:2", "jp", "kr:0", "es:1", "es+cz:4"])("%s is refused, with the names", (tolerance) => {
+    expect(() => auditArea(1, 1, { tolerance })).toThrow(/cz:3 to cz:8/);
+  });
 });
