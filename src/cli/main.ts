@@ -10,6 +10,7 @@ import { defineDesign } from "./commands/design.js";
 import { defineInfo } from "./commands/info.js";
 import { definePoint } from "./commands/point.js";
 import { defineReduce } from "./commands/reduce.js";
+import { defineTopology } from "./commands/topology.js";
 import { defineVerify } from "./commands/verify.js";
 import { defineWorker } from "./commands/worker.js";
 import { printable } from "./text.js";
@@ -27,6 +28,7 @@ const program = new Command("groundgrid")
 defineConvert(program);
 defineInfo(program);
 defineVerify(program);
+defineTopology(program);
 definePoint(program);
 defineDesign(program);
 defineReduce(program);

@@ -10,9 +10,14 @@ export type Finding =
   | { kind: "overlap"; vertex: number };
 
 /** Shewchuk's exact test: positive where a, b, c turn clockwise with y up, and zero where they are in line. */
-type Orient = (ax: number, ay: number, bx: number, by: number, cx: number, cy: number) => number;
+export type Orient = (ax: number, ay: number, bx: number, by: number, cx: number, cy: number) => number;
 
 let orient: Orient | undefined;
+
+export function exactOrientation(): Orient {
+  orient ??= createRequire(import.meta.url)("robust-predicates").orient2d as Orient;
+  return orient;
+}
 
 /**
  * Decides whether rings cover each piece of ground once or not at all, which is when shells less holes is their area.
@@ -24,8 +29,7 @@ let orient: Orient | undefined;
  * of the polygon on the left.
  */
 export function sweepRings(xy: Float64Array, next: Int32Array, count: number): Finding | null {
-  orient ??= createRequire(import.meta.url)("robust-predicates").orient2d as Orient;
-  const exact = orient;
+  const exact = exactOrientation();
   const compare = (a: number, b: number): number => xy[2 * a] - xy[2 * b] || xy[2 * a + 1] - xy[2 * b + 1];
   const order = new Int32Array(count);
   const previous = new Int32Array(count);

@@ -37,6 +37,14 @@ dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 5px 
 dd { margin: 0; }
 ul { margin: 0; padding-left: 18px; }
 li { margin-bottom: 4px; }
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(220px, 100%), 1fr)); gap: 18px 16px; }
+figure { margin: 0; break-inside: avoid; overflow-wrap: anywhere; font-size: 13px; }
+figure svg { margin-bottom: 4px; border: 1px solid var(--rule); border-radius: 4px; stroke-linejoin: round; }
+figure small { color: var(--soft); }
+.neighbour { fill: #eceff2; stroke: #a3adb8; stroke-width: 0.8; }
+.concerned { fill: #f3d98b; fill-opacity: 0.45; stroke: #5b6876; }
+.finding { fill-opacity: 0.5; stroke-width: 2; }
+.halo { fill: var(--ink); stroke: #fff; stroke-width: 3; stroke-linejoin: round; paint-order: stroke; }
 footer { margin-top: 28px; padding-top: 8px; border-top: 1px solid var(--rule); font-size: 12px; }
 @media screen and (max-width: 720px) {
   body { padding: 16px; }

@@ -1,6 +1,7 @@
 import type { Layer } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
 import { Warnings } from "../../core/warnings.js";
+import { summarizeCrs } from "../../crs/write/summary.js";
 import { type StagePlan, wantsAreas } from "../../engine/plan.js";
 import { rejectsDestination } from "../../engine/rejects.js";
 import { inputOf, type Scan, scanLayer } from "../../engine/scan.js";
@@ -21,7 +22,6 @@ import { demOf } from "../../stages/heights/options.js";
 import { planAudit } from "../../stages/measure/audit.js";
 import type { ConvertOptions } from "./options.js";
 import { measuresAnything, planConversion, skipsErrors } from "./plan.js";
-import { summarizeCrs } from "./summarize.js";
 import { WATCHERS } from "./watchers.js";
 
 /**

@@ -6,4 +6,8 @@ export const WATCHERS: Watchers = {
     const { digestBatch } = await import("../../report/digest/digest.js");
     return (batch) => digestBatch(batch, layer);
   },
+  async parcels(layer, id): Promise<Watcher> {
+    const { parcelTaker } = await import("../../stages/topology/parcels.js");
+    return parcelTaker(layer, id as string | undefined);
+  },
 };

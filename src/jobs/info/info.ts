@@ -5,11 +5,11 @@ import type { Field } from "../../core/layer.js";
 import type { CrsSummary } from "../../core/summary.js";
 import { type Warning, Warnings } from "../../core/warnings.js";
 import { NO_CRS } from "../../crs/none.js";
+import { summarizeCrs } from "../../crs/write/summary.js";
 import { scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
 import type { FormatName } from "../../io/formats.js";
 import { type InputOptions, type LayerReader, openLayer } from "../../io/open-layer.js";
-import { summarizeCrs } from "../convert/summarize.js";
 
 /** What a layer holds. `info --json` prints it. */
 export interface LayerInfo {
