@@ -2,6 +2,7 @@
 // usage: npm run bench [-- SECTION…]      It needs GNU time and gdal-bin, and about 6 GB of disk for "scale".
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
+import { cadastre } from "./cadastre.mjs";
 import { DATA, groundgrid, has, here, measure, run } from "./measure.mjs";
 
 const PARCELS = 300_000;
@@ -147,6 +148,7 @@ const SECTIONS = {
     ];
     compare("One point", rows, { runs: 31, input: "-3.7 40.4\n" });
   },
+  cadastre: () => cadastre(compare),
   design: () => console.log(`\n${run(node("design.mjs"))}`),
 };
 

@@ -41,8 +41,11 @@ export type { ConvertOptions, Progress } from "./jobs/convert/options.js";
 export { type DesignOptions, designGrid } from "./jobs/design/design.js";
 export { type RefitOptions, type RefitResult, refitGrid } from "./jobs/design/refit.js";
 export { type LayerInfo, layerInfo } from "./jobs/info/info.js";
+export { checkTopology, overlay } from "./jobs/library/cadastre.js";
 export { convert } from "./jobs/library/convert.js";
+export type { OverlayOptions } from "./jobs/overlay/options.js";
 export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce/reduce.js";
+export type { TopologyOptions } from "./jobs/topology/options.js";
 export type { Verification, VerifyOptions } from "./jobs/verify/types.js";
 export { verify } from "./jobs/verify/verify.js";
 export { createProjection } from "./projections/create.js";
@@ -118,11 +121,14 @@ export {
   type TransformedPoint,
   transformPoint,
 } from "./stages/reproject/point.js";
+export type { TopologySummary } from "./stages/topology/types.js";
 export type { StreamOptions } from "./transforms/base/plumbing.js";
 export type { ReadOptions } from "./transforms/base/reader.js";
 export type { StageOptions } from "./transforms/base/step.js";
 export type { WriteLayerOptions } from "./transforms/base/writer.js";
+export type { TopologyStreamOptions } from "./transforms/check-topology.js";
 export { type Feature, LAYER, layerOf } from "./transforms/features/carried.js";
+export type { OverlayStreamOptions } from "./transforms/overlay.js";
 export { type ParseOptions, parseGeoJSON } from "./transforms/parse-geojson.js";
 export { readLayer, readShapefile } from "./transforms/read-layer.js";
 export { type RecomputeAreasOptions, recomputeAreas } from "./transforms/recompute-areas.js";

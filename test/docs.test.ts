@@ -32,18 +32,22 @@ function shell(command, cwd) {
 }
 
 describe("the examples run", () => {
-  test.each(["README.md", "docs/library.md", "docs/crs.md", "docs/frames.md", "docs/projections.md"])(
-    "the JavaScript of %s",
-    (page) => {
-      const examples = blocks(page, "js|ts");
-      expect(examples).not.toEqual([]);
-      for (const code of examples) {
-        const folder = project();
-        writeFileSync(join(folder, "example.mjs"), code);
-        shell("node example.mjs", folder);
-      }
-    },
-  );
+  test.each([
+    "README.md",
+    "docs/library.md",
+    "docs/cadastre.md",
+    "docs/crs.md",
+    "docs/frames.md",
+    "docs/projections.md",
+  ])("the JavaScript of %s", (page) => {
+    const examples = blocks(page, "js|ts");
+    expect(examples).not.toEqual([]);
+    for (const code of examples) {
+      const folder = project();
+      writeFileSync(join(folder, "example.mjs"), code);
+      shell("node example.mjs", folder);
+    }
+  });
 
   test.each(["README.md", "docs/commands.md"])("the commands of %s", (page) => {
     const commands = blocks(page, "sh").flatMap((code) => code.match(/(?<=^npx groundgrid ).*/gm) ?? []);
@@ -69,7 +73,7 @@ test("every error code and every flag is documented, and every command has examp
   );
   const manual = PAGES.map(read).join("\n");
   const commands = groundgrid(["--help"]).stdout.match(/(?<=^ {2})(?!help)[a-z]+\b/gm);
-  expect(commands).toHaveLength(9);
+  expect(commands).toHaveLength(11);
   for (const command of commands) {
     const help = groundgrid([command, "--help"]).stdout;
     expect(help).toMatch(new RegExp(`Examples?:.*groundgrid ${command}`, "s"));

@@ -3,16 +3,10 @@ import { crsLine, grouped, table, warningLines } from "./text.js";
 
 /** The few lines that end a run. */
 export function summaryText(summary: Summary, output: string | undefined): string {
-  const { features, operation, audit, approximation } = summary;
+  const { features, operation, audit, approximation, zones } = summary;
   const done = output === undefined ? "measured" : `written to ${output === "-" ? "standard output" : output}`;
   const filtered = features.filtered > 0 ? `, ${grouped(features.filtered)} filtered out` : "";
-  const counts = `${grouped(features.read)} read, ${grouped(features.written)} ${done}, ${grouped(features.rejected)} rejected${filtered}`;
-  const accuracy =
-    operation.accuracy === null
-      ? ", accuracy not stated"
-      : operation.accuracy > 0
-        ? `, accurate to ${operation.accuracy} m`
-        : "";
+  const counts = `${grouped(features.read)} read, ${grouped(features.written)} ${zones ? "parts " : ""}${done}, ${grouped(features.rejected)} rejected${filtered}`;
   const unit = summary.areaUnit.replace(/2$/, "²");
   const totals = Object.entries(summary.totals).map(([name, sum]) => {
     const isArea = name.startsWith("area");
@@ -22,11 +16,13 @@ export function summaryText(summary: Summary, output: string | undefined): strin
     ["features", `${counts}, in ${summary.seconds.toFixed(2)} s`],
     ["source", crsLine(summary.source)],
     ["target", crsLine(summary.target)],
-    ["operation", `${operation.name}${operation.code ? ` (${operation.code})` : ""}${accuracy}`],
+    ["operation", operationText(operation)],
     [
       "stand-in",
       approximation && `other software is given a standard grid that fits within ${misfitText(approximation.misfit)}`,
     ],
+    ["zones", zones && `${grouped(zones.count)} by ${zones.by}, in ${crsLine(zones.source)}`],
+    ["their shift", zones && zones.operation.accuracy !== 0 ? operationText(zones.operation) : undefined],
     ["heights", summary.heights],
     ...totals,
     [
@@ -35,6 +31,11 @@ export function summaryText(summary: Summary, output: string | undefined): strin
     ],
   ]);
   return rows + warningLines(summary.warnings);
+}
+
+function operationText({ name, code, accuracy }: Summary["operation"]): string {
+  const stated = accuracy === null ? ", accuracy not stated" : accuracy > 0 ? `, accurate to ${accuracy} m` : "";
+  return `${name}${code ? ` (${code})` : ""}${stated}`;
 }
 
 function misfitText(metres: number): string {

@@ -41,6 +41,8 @@ export class Batch {
   offset = 0;
   /** Each feature's position in its file, where that does not follow from `offset`. */
   numbers: number[] | null = null;
+  /** Once a stage has divided the features: for each part, the index that its feature had. */
+  parents: readonly number[] | null = null;
   count = 0;
   pathCount = 0;
   vertexCount = 0;
@@ -81,7 +83,7 @@ export class Batch {
   reset(offset: number): void {
     this.offset = offset;
     this.count = this.pathCount = this.vertexCount = 0;
-    this.z = this.m = this.geodetic = this.numbers = this.filtered = null;
+    this.z = this.m = this.geodetic = this.numbers = this.filtered = this.parents = null;
     this.handed = [];
     this.attributes = NO_ATTRIBUTES;
     if (this.outlines.size > 0) this.outlines.clear();
@@ -111,9 +113,32 @@ export class Batch {
     return values;
   }
 
-  /** Refuses a feature. The first reason stands. */
+  /** Refuses a feature, or all the parts of one. The first reason stands. */
   reject(feature: number, error: GroundgridError): void {
-    if (!this.isRejected(feature)) this.rejected.set(feature, error.at({ feature: this.numberOf(feature) }));
+    if (this.isRejected(feature)) return;
+    const { parents } = this;
+    const first = parents ? parents.indexOf(parents[feature]) : feature;
+    const last = parents ? parents.lastIndexOf(parents[feature]) : feature;
+    for (let part = first; part <= last; part++) {
+      this.rejected.set(part, error.at({ feature: this.numberOf(feature) }));
+      if (this.filtered) this.filtered[part] = 0;
+    }
+  }
+
+  /** Says that the geometry is now that of parts, in order, each with its feature's index. Each feature has one or more. */
+  divide(parents: readonly number[]): void {
+    const { filtered } = this;
+    const rejected = new Map(this.rejected);
+    this.numbers = parents.map((feature) => this.numberOf(feature));
+    this.filtered = filtered && Uint8Array.from(parents, (feature) => filtered[feature]);
+    this.rejected.clear();
+    for (const [feature, error] of rejected) this.rejected.set(parents.indexOf(feature), error);
+    this.parents = parents;
+  }
+
+  /** The index that a part's feature had when it was read. */
+  parentOf(feature: number): number {
+    return this.parents ? this.parents[feature] : feature;
   }
 
   /** Whether a feature is to be passed by: refused, or left out by a filter. */
@@ -164,9 +189,10 @@ export class Batch {
         : Array.from({ length: this.count }, (_, feature) => (this.isRejected(feature) ? number : ++number));
   }
 
-  /** The refused features, in order. */
+  /** The refused features, in order. The first part of a divided one stands for all. */
   refusals(): [feature: number, error: GroundgridError][] {
-    return [...this.rejected].sort(([a], [b]) => a - b);
+    const all = [...this.rejected].sort(([a], [b]) => a - b);
+    return this.parents ? all.filter(([part]) => this.parentOf(part - 1) !== this.parentOf(part)) : all;
   }
 
   /** The index of a feature's first vertex. Its vertices end where the next feature's start. */

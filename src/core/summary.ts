@@ -15,6 +15,8 @@ export interface Summary {
   target: CrsSummary;
   /** `accuracy` is in metres: 0 within one frame, and null where none is published. */
   operation: { name: string; code?: string; accuracy: number | null };
+  /** An overlay's zones, and how they came to the parcels' CRS. `features.written` then counts parts, and `read` parcels. */
+  zones?: { input: string; count: number; by: string; source: CrsSummary; operation: Summary["operation"] };
   /** Where heights came from, and which kind they were taken to be. */
   heights?: string;
   /** The unit of the areas. Lengths are in metres. */

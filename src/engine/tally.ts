@@ -6,6 +6,8 @@ export interface Tally {
   read: number;
   rejected: number;
   filtered: number;
+  /** How many more features were written or filtered than those read account for, since some were divided. */
+  divided?: number;
   vertices: number;
   /** By the name of an added field. */
   totals: Record<string, number>;
@@ -22,13 +24,18 @@ export function emptyTally(): Tally {
 }
 
 export function tallyOf(batch: Batch, { added = [] }: Layer): Tally {
-  const tally = {
+  const tally: Tally = {
     ...emptyTally(),
     read: batch.count,
     rejected: batch.rejected.size,
     filtered: batch.filteredCount,
     vertices: batch.vertexCount,
   };
+  if (batch.parents && batch.count > 0) {
+    tally.read = batch.parentOf(batch.count - 1) + 1;
+    tally.rejected = batch.refusals().length;
+    tally.divided = batch.kept - writtenOf(tally);
+  }
   for (const { name } of added) {
     const values = batch.columns.get(name);
     if (!values || (name !== "area_ok" && !SUMMED.test(name))) continue;
@@ -45,12 +52,13 @@ export function tallyOf(batch: Batch, { added = [] }: Layer): Tally {
   return tally;
 }
 
-export function writtenOf({ read, rejected, filtered }: Tally): number {
-  return read - rejected - filtered;
+export function writtenOf({ read, rejected, filtered, divided = 0 }: Tally): number {
+  return read + divided - rejected - filtered;
 }
 
 export function addTally(into: Tally, more: Tally): void {
   for (const key of ["read", "rejected", "filtered", "vertices", "within", "outside"] as const) into[key] += more[key];
+  if (more.divided) into.divided = (into.divided ?? 0) + more.divided;
   for (const [name, sum] of Object.entries(more.totals)) into.totals[name] = (into.totals[name] ?? 0) + sum;
 }
 

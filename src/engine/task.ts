@@ -134,8 +134,9 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
     }
     result.warnings = batch.warnings.list();
     if (encodeRejects && refused.length > 0) {
+      const asRead = new Map(refused.map(([feature, error]) => [batch.parentOf(feature), error]));
       // The stages have moved the coordinates, so the originals are read again.
-      result.rejects = encodeRejects(result.refused ? read(chunk) : asRejects(read(chunk), new Map(refused)));
+      result.rejects = encodeRejects(result.refused ? read(chunk) : asRejects(read(chunk), asRead));
     }
     recycle(chunk.bytes);
     return result;

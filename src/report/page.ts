@@ -37,7 +37,7 @@ dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 5px 
 dd { margin: 0; }
 ul { margin: 0; padding-left: 18px; }
 li { margin-bottom: 4px; }
-.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(220px, 100%), 1fr)); gap: 18px 16px; }
+.gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(260px, 100%), 1fr)); gap: 18px 16px; }
 figure { margin: 0; break-inside: avoid; overflow-wrap: anywhere; font-size: 13px; }
 figure svg { margin-bottom: 4px; border: 1px solid var(--rule); border-radius: 4px; stroke-linejoin: round; }
 figure small { color: var(--soft); }
@@ -59,6 +59,8 @@ footer { margin-top: 28px; padding-top: 8px; border-top: 1px solid var(--rule); 
   th, td small, code, .note { font-size: 10px; }
   .cards { grid-template-columns: repeat(auto-fit, minmax(110px, 1fr)); }
   .card b { font-size: 14px; }
+  .gallery { grid-template-columns: repeat(3, 1fr); }
+  figure { font-size: 10px; }
 }`;
 
 /** A whole page. It has no script, and its policy lets it load nothing. */

@@ -143,10 +143,16 @@ export class TopologyReport {
       const cells = [...this.dots].flatMap(([cell, own]) => (own === kind ? [cell] : []));
       return html`<path d="${dots(cells)}" stroke="${KINDS[kind].colour}" stroke-width="${DOT + 1}" stroke-linecap="round"/>`;
     });
+    const taken: number[][] = [];
+    // Each number takes the first free corner of its dot. One that finds none is left out.
     const numbers = [...this.worst, ...this.invalid].map((finding, i) => {
       if (finding.polygons.length === 0) return false;
       const [x, y] = view.at(...placeOf(finding));
-      return html`<text class="halo" x="${pixels(x + 6)}" y="${pixels(y - 5)}">${i + 1}</text>`;
+      const corners = [12, -12].flatMap((dx) => [-4, 13].map((dy) => [pixels(x + dx), pixels(y + dy)]));
+      const free = corners.find(([a, b]) => taken.every(([c, d]) => Math.abs(a - c) > 17 || Math.abs(b - d) > 12));
+      if (!free) return false;
+      taken.push(free);
+      return html`<text class="halo" text-anchor="middle" x="${free[0]}" y="${free[1]}">${i + 1}</text>`;
     });
     const key = FINDING_KINDS.map((kind) => html`<b style="color:${KINDS[kind].colour}">●</b> ${KINDS[kind].title}. `);
     return html`<svg viewBox="0 0 ${view.width} ${view.height}" role="img" aria-label="The findings on the layer">${ground}${marks}${numbers}${view.scaleBar(plane.perMetre)}</svg>${note(found > 0 ? [key, "Numbers refer to the drawings below."] : "Nothing was found.")}`;

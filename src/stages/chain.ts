@@ -6,6 +6,7 @@ import type { HandoverOptions } from "./handover.js";
 import type { HeightOptions } from "./heights/options.js";
 import type { AreaOptions } from "./measure/areas.js";
 import type { MeasuredOptions } from "./measure/measured.js";
+import type { OverlaySpec } from "./overlay/types.js";
 import type { ReprojectPlan } from "./reproject/plan.js";
 import type { Stage } from "./stage.js";
 
@@ -15,6 +16,7 @@ export type StageSpec =
   | ({ name: "handover" } & HandoverOptions)
   | { name: "check" }
   | { name: "densify"; metres: number; limits?: Partial<Limits> }
+  | OverlaySpec
   | { name: "reproject"; plan: ReprojectPlan }
   | { name: "lengths"; options: HeightOptions }
   | { name: "measured"; options: MeasuredOptions }
@@ -31,6 +33,8 @@ async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<S
       return (await import("./check/check.js")).checkStage(spec, layer, warn);
     case "densify":
       return (await import("./reproject/densify.js")).densifyStage(spec, layer, warn);
+    case "overlay":
+      return (await import("./overlay/overlay.js")).overlayStage(spec.zoning, layer);
     case "reproject":
       return (await import("./reproject/reproject.js")).reprojectStage(spec.plan, layer, warn);
     case "lengths":

@@ -53,8 +53,9 @@ export function clippingPlane(crs: Crs, places: Float64Array): ClippingPlane {
     return [cos * Math.cos(lon * radians), cos * Math.sin(lon * radians), squash * Math.sin(lat * radians)];
   };
   const sum: Vector = [0, 0, 0];
-  for (let i = 0; i < places.length; i += 2)
-    direction(places[i], places[i + 1]).forEach((part, k) => void (sum[k] += part));
+  for (let i = 0; i < places.length; i += 2) {
+    for (const [k, part] of direction(places[i], places[i + 1]).entries()) sum[k] += part;
+  }
   // In whole degrees, so that the order of the features makes no difference.
   const [lon0, lat0] = [Math.atan2(sum[1], sum[0]), Math.atan2(sum[2], Math.hypot(sum[0], sum[1]))].map(
     (angle) => Math.round(angle / RADIANS_PER_DEGREE) * RADIANS_PER_DEGREE,

@@ -20,6 +20,8 @@ import { stagedLayer } from "../../stages/chain.js";
 import { describeHeights } from "../../stages/heights/heights.js";
 import { demOf } from "../../stages/heights/options.js";
 import { planAudit } from "../../stages/measure/audit.js";
+import { withOverlay } from "../../stages/overlay/types.js";
+import { type Dividing, schemaOfParts } from "./dividing.js";
 import type { ConvertOptions } from "./options.js";
 import { measuresAnything, planConversion, skipsErrors } from "./plan.js";
 import { WATCHERS } from "./watchers.js";
@@ -68,6 +70,7 @@ export interface Plan extends StagePlan {
   layer: Layer;
   output?: Writing;
   rejects?: Writing;
+  zones?: Summary["zones"];
 }
 
 export interface Outcome {
@@ -89,7 +92,7 @@ export class Conversion {
   constructor(
     private readonly input: string,
     private readonly destination: Destination | undefined,
-    private readonly options: ConvertOptions,
+    private readonly options: ConvertOptions & { dividing?: Dividing },
     readonly reader: LayerReader,
     private readonly resources: Resources,
   ) {}
@@ -99,16 +102,20 @@ export class Conversion {
     const warn = this.resources.warnings.add;
     const footprint = async (): Promise<Scan["footprint"]> => (await this.scan()).footprint;
     const staged = await planConversion(this.input, reader.layer, options, footprint, warn);
+    const zones = await options.dividing?.load(reader.layer, warn);
+    if (zones) staged.stages = withOverlay(staged.stages, zones.zoning);
     const layer = await stagedLayer(reader.layer, staged.stages, warn);
     const schema = async (needs?: "types"): Promise<Schema> =>
-      reader.source.schema ?? (needs && reader.source.types) ?? (await this.scan()).schema;
+      zones
+        ? schemaOfParts((await this.scan()).schema, zones.column)
+        : (reader.source.schema ?? (needs && reader.source.types) ?? (await this.scan()).schema);
     const rejects =
       options.rejects === undefined
         ? undefined
         : await planWriting(reader.layer, rejectsDestination(options.rejects), schema, {}, quiet);
     const output =
       destination && (await planWriting(layer, destination, schema, { ...options, layer: undefined }, warn));
-    return { ...staged, layer, rejects, output };
+    return { ...staged, layer, rejects, output, zones: zones?.summary };
   }
 
   /** Converts the chunks, and writes nothing. */
@@ -172,7 +179,9 @@ export class Conversion {
     let features = 0;
     this.scanned ??= await scanLayer(reader, this.resources.pool, {
       schema:
-        this.destination !== undefined && FORMATS[this.destination.format].isTable === true && !reader.source.schema,
+        this.destination !== undefined &&
+        FORMATS[this.destination.format].isTable === true &&
+        (!reader.source.schema || !!options.dividing),
       skip: skipsErrors(options),
       onChunk({ tally }): void {
         features += tally.read;
@@ -199,6 +208,7 @@ export class Conversion {
       source: summarizeCrs({ crs: reader.layer.crs, epoch: options.epoch ?? reader.layer.epoch }),
       target: summarizeCrs(layer),
       operation,
+      zones: plan.zones,
       heights: heights ?? undefined,
       areaUnit: options.areaUnit ?? "m2",
       totals: roundedTotals(tally, layer),
@@ -212,6 +222,8 @@ export class Conversion {
 function quiet(): void {}
 
 /** Every file that the run reads. */
-function inputFiles({ files }: LayerReader, options: ConvertOptions): string[] {
-  return [...files, demOf(options), options.geoid, options.shiftGrid].filter((path) => path !== undefined);
+function inputFiles({ files }: LayerReader, options: ConvertOptions & { dividing?: Dividing }): string[] {
+  return [...files, ...(options.dividing?.files ?? []), demOf(options), options.geoid, options.shiftGrid].filter(
+    (path) => path !== undefined,
+  );
 }

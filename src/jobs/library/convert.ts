@@ -1,9 +1,10 @@
 import { checkOptionNames } from "../../core/options.js";
 import type { Summary } from "../../core/summary.js";
-import { type LayerSource, sourceOf } from "../../io/files/source-stream.js";
-import { type LayerTarget, targetOf } from "../../io/files/target-stream.js";
+import type { LayerSource } from "../../io/files/source-stream.js";
+import type { LayerTarget } from "../../io/files/target-stream.js";
 import { convert as convertPaths } from "../convert/convert.js";
 import type { ConvertOptions } from "../convert/options.js";
+import { withEnds } from "./ends.js";
 import { CONVERT_TABLE } from "./option-tables.js";
 
 /**
@@ -16,13 +17,8 @@ export async function convert(
   options: ConvertOptions = {},
 ): Promise<Summary> {
   checkOptionNames(options, CONVERT_TABLE, "convert()");
-  const { path, piped } = sourceOf(input);
-  const target = output === undefined || output === null ? undefined : targetOf(output);
-  try {
+  return withEnds([input], output, ([{ path, piped }], target) => {
     const joined = { ...options, piped, pipe: target?.pipe };
-    return await convertPaths(path, target?.path, joined);
-  } finally {
-    piped?.release();
-    await target?.pipe?.abandon();
-  }
+    return convertPaths(path, target?.path, joined);
+  });
 }
