@@ -18,6 +18,8 @@ export const ERROR_CODES = [
   "BAD_SHAPEFILE",
   "BAD_DBF",
   "BAD_CSV",
+  "BAD_GML",
+  "BAD_ESRI_JSON",
   "BAD_WKB",
   "BAD_GEOPACKAGE",
   "BAD_ARCHIVE",

@@ -4,7 +4,7 @@ import { GroundgridError } from "./errors.js";
 export interface Limits {
   /** The bytes of one feature: its JSON text, its CSV row or its `.shp` record. */
   featureBytes: number;
-  /** How deep JSON arrays and objects may nest. */
+  /** How deep JSON arrays and objects, or XML elements, may nest. */
   jsonDepth: number;
   /** How many times its packed size a zip or gzip may expand to, once past 64 MB. */
   expansion: number;

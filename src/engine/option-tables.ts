@@ -18,6 +18,7 @@ export const INPUT_TABLE: OptionTable<InputOptions> = {
   layer: true,
   inputFormat: true,
   arcTolerance: true,
+  geometry: true,
   limits: true,
   signal: true,
 };

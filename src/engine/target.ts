@@ -8,7 +8,7 @@ import { recycle } from "../io/files/buffers.js";
 import type { Output } from "../io/files/output.js";
 import { unionOf } from "../io/footprint.js";
 import type { Encoded, SchemaRequest, Sink, StandIn } from "../io/format.js";
-import { FORMATS } from "../io/formats.js";
+import { loadWritable } from "../io/formats.js";
 import type { Writing } from "./task.js";
 
 /** Settles how a layer is written. `schema` may cost a pass over it, and only a table asks. */
@@ -19,7 +19,7 @@ export async function planWriting(
   options: WriteOptions,
   warn: Warn,
 ): Promise<Writing> {
-  const format = await FORMATS[destination.format].load();
+  const format = await loadWritable(destination.format);
   const encoding = await format.encoding(layer, schema, encodeOptions(layer, destination, options, warn));
   return { format: destination.format, encoding };
 }

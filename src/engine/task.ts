@@ -8,7 +8,7 @@ import { emptySchemaScan, type SchemaScan, scanSchema } from "../io/fields/schem
 import { recycle } from "../io/files/buffers.js";
 import { extentOf, footprintOf } from "../io/footprint.js";
 import type { Chunk, Encoded, Encoder, Format } from "../io/format.js";
-import { FORMATS, type FormatName } from "../io/formats.js";
+import { FORMATS, type FormatName, loadWritable } from "../io/formats.js";
 import { inAxisOrder } from "../io/swap-xy.js";
 import { chainStages, type StageSpec } from "../stages/chain.js";
 import { asRejects } from "./rejects.js";
@@ -77,14 +77,18 @@ export interface ProcessorOptions {
   watchers?: Watchers;
 }
 
-function loadCodec(name: Codec): Promise<Pick<Format, "decoder" | "encoder" | "bytesEach">> {
+function loadReader(name: Codec): Promise<Pick<Format, "decoder">> {
   return name === "packed" ? import("./packed/codec.js") : FORMATS[name].load();
+}
+
+function loadCodec(name: Codec): Promise<Pick<Format, "encoder" | "bytesEach">> {
+  return name === "packed" ? import("./packed/codec.js") : loadWritable(name);
 }
 
 export async function createProcessor(task: Task, options: ProcessorOptions = {}): Promise<Processor> {
   const { input, output, rejects, onRefusal, scan = {} } = task;
   const { warn = (): void => {}, watchers = {} } = options;
-  const decode = inAxisOrder((await loadCodec(input.format)).decoder(input.decoding, input.layer), input.swapXy);
+  const decode = inAxisOrder((await loadReader(input.format)).decoder(input.decoding, input.layer), input.swapXy);
   const stages = await chainStages(input.layer, task.stages, warn);
   const { layer } = stages;
   const encoderOf = async ({ format, encoding }: Writing, of: Layer): Promise<Encoder> =>

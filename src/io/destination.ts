@@ -8,7 +8,7 @@ import { Output, statOrNothing } from "./files/output.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import type { EncodeOptions, Sink } from "./format.js";
 import { checkFormatOptions } from "./format-options.js";
-import { containerOf, FORMATS, type FormatName, formatsThat } from "./formats.js";
+import { containerOf, FORMATS, type FormatName, formatsThat, loadWritable, requireWritable } from "./formats.js";
 import { MAX_DECIMALS } from "./text/decimal.js";
 
 /** How to write a layer. */
@@ -39,6 +39,7 @@ export function destinationOf(path: string, options: WriteOptions & { amongOther
   if (typeof path !== "string") throw badOption(`This output is given as a path, not as ${kindOf(path)}.`);
   const container = containerOf(path, options.format, "--format");
   const format = container === "zip" ? formatsThat(({ fillsZip }) => fillsZip)[0] : container;
+  requireWritable(format, path === "-" ? "The output" : path);
   if (!options.amongOthers) checkFormatOptions("writeOptions", [format], options, path === "-" ? "the output" : path);
   return { path, format, zipped: container === "zip" };
 }
@@ -72,7 +73,7 @@ export async function openSink(
   warn: Warn,
 ): Promise<Sink> {
   const { path, zipped } = destination;
-  const format = await FORMATS[destination.format].load();
+  const format = await loadWritable(destination.format);
   const { canBePiped, sidecarEndings } = FORMATS[destination.format];
   const isPlainFile = path !== "-" && !/\.gz$/i.test(path) && statOrNothing(path)?.isFile() !== false;
   if (!zipped && (isPlainFile || canBePiped || sidecarEndings)) return format.sink(path, output, encoding, layer, warn);

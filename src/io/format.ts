@@ -14,7 +14,11 @@ export interface FormatTraits {
   title: string;
   /** The usual one comes first. `--format` takes any of them. */
   extensions: readonly string[];
-  load(): Promise<Format>;
+  load(): Promise<Format | ReadFormat>;
+  /** It is never written, so what it loads is a {@link ReadFormat}. */
+  isReadOnly?: boolean;
+  /** For a name that other kinds of file have too, such as metadata: a test of whether its first 16 kB are a layer's. */
+  layerTest?(name: string): ((head: Buffer) => boolean) | undefined;
   /** Whether the first 16 kB of an input, unpacked if it is gzip, are this format's. It outweighs GeoJSON's names. */
   recognises?(head: Buffer): boolean;
   /** The same, as a guess for a pipe that no format recognises. */
@@ -68,6 +72,9 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
   sink(path: string, output: Output, encoding: Encoding, layer: Layer, warn: Warn): Promise<Sink>;
 }
 
+/** The half of a format that reads. */
+export type ReadFormat<Decoding = unknown> = Pick<Format<Decoding>, "open" | "decoder">;
+
 /** A format whose columns have no width asks for `"types"`, which a typed source can answer without a pass. */
 export type SchemaRequest = (needs?: "types") => Promise<Schema>;
 
@@ -78,6 +85,7 @@ export interface OpenOptions extends CsvOptions, Pick<ByteOptions, "opened"> {
   swapXy?: boolean;
   encoding?: string;
   arcTolerance?: number;
+  geometry?: string;
   /** The layer to read, in a format that `hasLayers`: see `pickLayer`. */
   layer?: string;
   /** In place of `layer`, where that has picked the file from a zip and may name one of its layers too. */

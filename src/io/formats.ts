@@ -1,8 +1,9 @@
 import { GroundgridError } from "../core/errors.js";
 import { csv } from "./csv/traits.js";
-import type { FormatTraits } from "./format.js";
+import type { Format, FormatTraits } from "./format.js";
 import { geojson, ndjson } from "./geojson/traits.js";
 import { gpkg } from "./gpkg/traits.js";
+import { gml } from "./gml/traits.js";
 import { shapefile } from "./shapefile/traits.js";
 
 /** The table of formats, by the names that `--format` takes. */
@@ -12,6 +13,7 @@ export const FORMATS = {
   shapefile,
   csv,
   gpkg,
+  gml,
 } satisfies Record<string, FormatTraits>;
 
 export type FormatName = keyof typeof FORMATS;
@@ -27,6 +29,19 @@ export const PLAIN_TABLE: FormatName = "csv";
 /** The names of the formats that pass a test, in the table's order. */
 export function formatsThat(test: (traits: FormatTraits) => unknown): FormatName[] {
   return (Object.keys(FORMATS) as FormatName[]).filter((name) => test(FORMATS[name]));
+}
+
+/** Refuses a format that is only read. `subject` is what would be written in it. */
+export function requireWritable(name: FormatName, subject: string): void {
+  if (!FORMATS[name].isReadOnly) return;
+  const others = alternatives(formatsThat(({ isReadOnly }) => !isReadOnly));
+  const reason = `${subject} would be ${FORMATS[name].title}, which groundgrid reads but does not write. Pass --format with ${others}.`;
+  throw new GroundgridError("BAD_OPTION", reason);
+}
+
+export async function loadWritable(name: FormatName): Promise<Format> {
+  requireWritable(name, "The output");
+  return (await FORMATS[name].load()) as Format;
 }
 
 /** What a file's name says that it holds, looking past `.gz`. */

@@ -15,7 +15,7 @@ import { writePieces } from "./files/output-file.js";
 import type { Piped } from "./files/source-stream.js";
 import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import { FootprintScan, footprintOf } from "./footprint.js";
-import type { Format, FormatTraits, OpenOptions, Range, Source } from "./format.js";
+import type { FormatTraits, OpenOptions, Range, ReadFormat, Source } from "./format.js";
 import { checkFormatOptions } from "./format-options.js";
 import { type Container, containerOf, containerOfName, FORMATS, type FormatName, PIPE_FORMAT } from "./formats.js";
 import { guess, headOf, recognise } from "./recognise.js";
@@ -35,6 +35,8 @@ export interface InputOptions extends CsvOptions {
   inputFormat?: string;
   /** How far the edges that stand for an arc may lie from it, in metres. Default: 0.001. */
   arcTolerance?: number;
+  /** Which geometry to read, where a feature has several. */
+  geometry?: string;
   limits?: Partial<Limits>;
   signal?: AbortSignal;
 }
@@ -58,7 +60,7 @@ export class LayerReader {
 
   constructor(
     readonly formatName: FormatName,
-    private readonly format: Format,
+    private readonly format: ReadFormat,
     readonly source: Source,
     label: string,
     readonly swapXy = false,

@@ -1,5 +1,6 @@
+import { closeSync, openSync, readSync } from "node:fs";
 import type { ByteSource } from "./files/byte-source.js";
-import { type Container, formatsThat, PIPE_FORMAT } from "./formats.js";
+import { type Container, formatsThat, PIPE_FORMAT, traitsOfName } from "./formats.js";
 
 /** How much of an input the formats are shown. */
 const HEAD_BYTES = 16 * 1024;
@@ -7,9 +8,29 @@ const HEAD_BYTES = 16 * 1024;
 const FEATURE = /"type"\s*:\s*"Feature(Collection)?"/;
 
 /** The first bytes, unpacked if they are gzip. They can be read again. */
-export async function headOf(bytes: ByteSource): Promise<Buffer> {
+export function headOf(bytes: ByteSource): Promise<Buffer> {
+  return firstBytes(bytes.read(false));
+}
+
+/** Whether a file is named as a layer and is none, such as the XML that describes a layer. */
+export function isMetadata(path: string): boolean {
+  const isLayer = traitsOfName(path)?.layerTest?.(path);
+  if (!isLayer) return false;
+  const head = Buffer.alloc(HEAD_BYTES);
+  let file: number | undefined;
+  try {
+    file = openSync(path, "r");
+    return !isLayer(head.subarray(0, readSync(file, head)));
+  } catch {
+    return false; // Its reader will say why it cannot be read.
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+export async function firstBytes(pieces: AsyncIterable<Buffer>): Promise<Buffer> {
   let head: Buffer = Buffer.alloc(0);
-  for await (const piece of bytes.read(false)) {
+  for await (const piece of pieces) {
     head = Buffer.concat([head, piece.subarray(0, HEAD_BYTES - head.length)]);
     if (head.length >= HEAD_BYTES || FEATURE.test(head.toString("latin1"))) break;
   }

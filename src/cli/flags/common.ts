@@ -35,6 +35,7 @@ export interface InputFlags extends CsvOptions {
   layer?: string;
   inputFormat?: string;
   arcTolerance?: number;
+  geometry?: string;
   maxFeatureBytes?: number;
   maxJsonDepth?: number;
   maxExpansion?: number;
@@ -52,9 +53,10 @@ export function addInputFlags(command: Command): Command {
     .option("--encoding <name>", "the code page of the input's text, such as 1252 or euc-kr")
     .option("--layer <name>", "the layer to read from a file that holds several, or else the name of the one written")
     .option("--input-format <format>", "geojson, ndjson, shapefile, zip or csv, where the name does not say")
+    .option("--geometry <name>", "the geometry to read, where a feature has several")
     .option("--arc-tolerance <metres>", "how far the edges that stand for an arc may lie from it (0.001)", positive)
     .addOption(limit("featureBytes", "size", `the largest feature (${megabytes("featureBytes")})`, byteSize))
-    .addOption(limit("jsonDepth", "n", `the deepest JSON nesting (${DEFAULT_LIMITS.jsonDepth})`, count))
+    .addOption(limit("jsonDepth", "n", `the deepest JSON or XML nesting (${DEFAULT_LIMITS.jsonDepth})`, count))
     .addOption(
       limit("expansion", "n", `how many times a zip or gzip may expand (${DEFAULT_LIMITS.expansion})`, positive),
     )

@@ -7,6 +7,7 @@ import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
 import type { OpenOptions } from "../format.js";
 import { containerOfName, traitsOfName } from "../formats.js";
+import { firstBytes } from "../recognise.js";
 import { READ_SIDECARS } from "../shapefile/sidecars.js";
 import { FREE_EXPANSION } from "./byte-source.js";
 import { writePieces } from "./output-file.js";
@@ -25,7 +26,7 @@ export async function unzipLayer(
   let zip: ZipFile | undefined;
   try {
     zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, { lazyEntries: true, autoClose: false });
-    const entries = await listFiles(zip);
+    const entries = await withoutMetadata(zip, await listFiles(zip));
     const [main, within] = layerWithin(entries, layer) ?? [chooseLayer(entries, layer, label)];
     const extension = (/\.\w+(\.gz)?$/i.exec(main.fileName)?.[0] ?? "").toLowerCase();
     const stem = main.fileName.slice(0, -extension.length).toLowerCase();
@@ -70,6 +71,16 @@ function listFiles(zip: ZipFile): Promise<Entry[]> {
   });
 }
 
+/** Leaves out files that are named as layers and are none, such as the XML that describes a layer. */
+async function withoutMetadata(zip: ZipFile, entries: readonly Entry[]): Promise<Entry[]> {
+  const kept: Entry[] = [];
+  for (const entry of entries) {
+    const isLayer = traitsOfName(entry.fileName)?.layerTest?.(entry.fileName);
+    if (!isLayer || entry.isEncrypted() || isLayer(await firstBytes(checked(zip, entry)))) kept.push(entry);
+  }
+  return kept;
+}
+
 /** A layer of a file that can hold several is named as FILE/LAYER, or alone where there is one such file. */
 function layerWithin(entries: readonly Entry[], wanted: string | undefined): [Entry, string] | undefined {
   const lower = wanted?.toLowerCase() ?? "";
@@ -83,8 +94,7 @@ function layerWithin(entries: readonly Entry[], wanted: string | undefined): [En
     const prefix = spellings(file).find((name) => lower.startsWith(`${name}/`));
     if (prefix !== undefined) return [file, wanted.slice(prefix.length + 1)];
   }
-  const foremost = files.filter(({ fileName }) => !/\.xml$/i.test(fileName));
-  const [only, other] = foremost.length > 0 ? foremost : files;
+  const [only, other] = files;
   return only && !other ? [only, wanted] : undefined;
 }
 
@@ -105,7 +115,7 @@ function chooseLayer(entries: readonly Entry[], wanted: string | undefined, file
   if (layers.length === 0) {
     throw new GroundgridError(
       "UNKNOWN_FORMAT",
-      `${file} holds no shapefile, GeoJSON or CSV. Check that it is the right zip.`,
+      `${file} holds no layer in a format that groundgrid reads. Check that it is the right zip.`,
       { file },
     );
   }

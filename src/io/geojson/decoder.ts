@@ -10,7 +10,7 @@ import type { Chunk, Decoder } from "../format.js";
 import { JsonAttributes } from "../json/attributes.js";
 import { parseValue } from "../json/general.js";
 import { stringifyValue } from "../json/stringify.js";
-import { decodeMixed } from "../text/charsets.js";
+import { decodeMixed, NOT_UTF8 } from "../text/charsets.js";
 import { readCrsMember, requireSameCrs } from "./crs-member.js";
 import { FastLane } from "./fast-lane.js";
 import { malformed, readGeometry } from "./read-geometry.js";
@@ -20,9 +20,6 @@ export interface GeoJsonDecoding {
   /** The user has named the CRS, so what single features say of theirs is passed over. */
   crsGiven: boolean;
 }
-
-export const NOT_UTF8 =
-  "Some text is not UTF-8, and was read as Windows-1252. If its letters look wrong, pass --encoding.";
 
 /** `fast: false` sends every feature through the general reader, which is how the two are compared. */
 export function geoJsonDecoder({ limits, crsGiven }: GeoJsonDecoding, layer: Layer, fast = true): Decoder {

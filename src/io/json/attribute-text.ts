@@ -118,6 +118,11 @@ export class AttributeText {
     this.endFeature(feature, properties !== null);
   }
 
+  /** The next feature, from the cells of a table. */
+  addCells(feature: number, cells: JsonCells): void {
+    this.endFeature(feature, this.copyCells(cells, feature));
+  }
+
   skip(feature: number): void {
     this.endFeature(feature, false);
   }
@@ -160,11 +165,11 @@ export class AttributeText {
     return raw.hasProperties[feature] === 1;
   }
 
-  private copyCells(cells: JsonCells, feature: number, isReplaced: (name: string) => boolean): boolean {
+  private copyCells(cells: JsonCells, feature: number, isReplaced?: (name: string) => boolean): boolean {
     const { out } = this;
     const { fields } = cells;
     for (let field = 0; field < fields.length; field++) {
-      if (isReplaced(fields[field].name)) continue;
+      if (isReplaced?.(fields[field].name)) continue;
       const key = out.length;
       const start = this.key(fields[field].name);
       cells.writeJson(out, feature, field);

@@ -63,6 +63,9 @@ export function decodeBytes(bytes: Buffer, charset: string): string {
   return charset === UTF8 ? bytes.toString() : iconv().decode(bytes, charset, { stripBOM: false });
 }
 
+export const NOT_UTF8 =
+  "Some text is not UTF-8, and was read as Windows-1252. If its letters look wrong, pass --encoding.";
+
 /** UTF-8, with any letters that are not valid as that read as Windows-1252: text edited in two programs has both. */
 export function decodeMixed(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();

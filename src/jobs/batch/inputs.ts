@@ -1,7 +1,8 @@
 import { join, relative, resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
-import { containerOf, containerOfName, FORMATS, traitsOfName } from "../../io/formats.js";
+import { containerOf, containerOfName, FORMATS, requireWritable, traitsOfName } from "../../io/formats.js";
+import { isMetadata } from "../../io/recognise.js";
 import { isWithin, type Matches, shown } from "./glob.js";
 import type { BatchOptions } from "./options.js";
 import { identitiesOf, identityOf, statOf } from "./stamps.js";
@@ -33,13 +34,15 @@ export function chooseInputs(
   const passed = { inOutDir: [] as string[], unknown: [] as string[] };
   for (const path of paths) {
     if (IS_SIDECAR.test(path) || others.has(identityOf(path))) continue;
-    const isNamed = containerOfName(path) !== undefined;
+    const isNamed = containerOfName(path) !== undefined && !isMetadata(path);
     if (isBelow && isWithin(outDir, path)) passed.inOutDir.push(path);
     else if (!isNamed && options.inputFormat === undefined) passed.unknown.push(path);
     else {
       const ending = extension ?? (isNamed ? undefined : extensionOf(options.inputFormat as string, "--input-format"));
       const name = relative(base, path);
       const output = join(outDir, ending ? `${name.replace(EXTENSION, "")}.${ending}` : name);
+      const written = containerOfName(output);
+      if (written && written !== "zip") requireWritable(written, shown(output));
       const files = [path, ...(traitsOfName(path)?.sidecarsOf?.(path) ?? [])];
       inputs.push({
         path,
@@ -70,6 +73,7 @@ export function someOf(paths: readonly string[]): string {
 function extensionOf(format: string, flag: string): string {
   const [, name, gzip = ""] = /^\.?(.*?)(\.gz)?$/s.exec(format.toLowerCase()) as RegExpExecArray;
   const container = containerOf("", name, flag);
+  if (container !== "zip") requireWritable(container, "The outputs");
   if (gzip && (container === "zip" || !FORMATS[container].canBePiped)) {
     throw new GroundgridError("BAD_OPTION", `Only text can be gzipped, so ${flag} does not take ${format}. Pass zip.`);
   }

@@ -63,6 +63,7 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
     "layer",
     "inputFormat",
     "arcTolerance",
+    "geometry",
     "decimal",
     "angles",
     "columns",
