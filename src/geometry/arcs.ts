@@ -42,32 +42,50 @@ export function addArc(batch: Batch, middle: Position, end: Position, settings: 
 
 /** The same for an arc that is given by how far it turns, in radians: anticlockwise is positive. */
 export function addSweep(batch: Batch, end: Position, sweep: number, settings: ArcSettings): void {
-  const start = lastVertex(batch);
-  const edges = countEdges(batch, Math.hypot(end[0] - start[0], end[1] - start[1]), sweep, settings);
-  const isForward = start[0] < end[0] || (start[0] === end[0] && start[1] < end[1]);
-  const [x0, y0, z0 = Number.NaN, m0 = Number.NaN] = isForward ? start : end;
-  const [x1, y1, z1 = Number.NaN, m1 = Number.NaN] = isForward ? end : start;
-  const half = (isForward ? sweep : -sweep) / 2;
-  for (let edge = 1; edge < edges; edge++) {
+  const [x, y] = lastVertex(batch);
+  const radius = Math.hypot(end[0] - x, end[1] - y) / (2 * Math.abs(Math.sin(sweep / 2)));
+  // An edge that spans the angle a lies 2 r sin²(a / 4) from its arc. A quarter turn at most keeps a tiny circle a ring.
+  const step = Math.min(Math.PI / 2, 4 * Math.asin(Math.min(1, Math.sqrt(settings.tolerance / (2 * radius)))));
+  // A coordinate that is no number is refused later, with a better reason.
+  const edges = radius > 0 && Number.isFinite(radius) ? Math.abs(sweep) / step : 1;
+  addAlong(batch, end, edges, settings, ([x0, y0], [x1, y1], isForward) => {
+    const half = (isForward ? sweep : -sweep) / 2;
     // From the chord, since the centre of a flat arc is far away and poorly known.
-    const share = (isForward ? edge : edges - edge) / edges;
-    const scale = Math.sin(share * half) / Math.sin(half);
-    const cos = scale * Math.cos((share - 1) * half);
-    const sin = scale * Math.sin((share - 1) * half);
-    batch.addVertex(
-      x0 + (cos * (x1 - x0) - sin * (y1 - y0)),
-      y0 + (sin * (x1 - x0) + cos * (y1 - y0)),
-      z0 + share * (z1 - z0),
-      m0 + share * (m1 - m0),
-    );
-  }
-  batch.addVertex(end[0], end[1], end[2], end[3]);
-  warnOfArcs(batch, settings);
+    return (share) => {
+      const scale = Math.sin(share * half) / Math.sin(half);
+      const cos = scale * Math.cos((share - 1) * half);
+      const sin = scale * Math.sin((share - 1) * half);
+      return [x0 + (cos * (x1 - x0) - sin * (y1 - y0)), y0 + (sin * (x1 - x0) + cos * (y1 - y0))];
+    };
+  });
 }
 
-/** For the feature that is being read. */
-export function warnOfArcs(batch: Batch, { metres }: ArcSettings): void {
-  const millimetres = Number((1000 * metres).toPrecision(12));
+/**
+ * Continues the path to `end` in at least `least` edges. `curve` gives the point at each share of the way between the
+ * two ends, which are always taken in the same order: `isForward` says whether that is the path's.
+ */
+export function addAlong(
+  batch: Batch,
+  end: Position,
+  least: number,
+  settings: ArcSettings,
+  curve: (from: Position, to: Position, isForward: boolean) => (share: number) => Position,
+): void {
+  const start = lastVertex(batch);
+  const edges = Math.ceil(least);
+  checkEdges(batch, edges, settings);
+  const isForward = start[0] < end[0] || (start[0] === end[0] && start[1] < end[1]);
+  const [from, to] = isForward ? [start, end] : [end, start];
+  const [, , z0 = Number.NaN, m0 = Number.NaN] = from;
+  const [, , z1 = Number.NaN, m1 = Number.NaN] = to;
+  const pointAt = curve(from, to, isForward);
+  for (let edge = 1; edge < edges; edge++) {
+    const share = (isForward ? edge : edges - edge) / edges;
+    const point = pointAt(share);
+    batch.addVertex(point[0], point[1], z0 + share * (z1 - z0), m0 + share * (m1 - m0));
+  }
+  batch.addVertex(end[0], end[1], end[2], end[3]);
+  const millimetres = Number((1000 * settings.metres).toPrecision(12));
   const message = `Arcs were made into straight edges within ${millimetres} mm of the curve. --arc-tolerance sets that distance, in metres.`;
   batch.warn(batch.count, "ARCS_DENSIFIED", message);
 }
@@ -84,19 +102,12 @@ export function lastVertex({ xy, z, m, vertexCount }: Batch): Position {
   return [xy[2 * last], xy[2 * last + 1], z?.[last], m?.[last]];
 }
 
-function countEdges(batch: Batch, chord: number, sweep: number, { tolerance, limits }: ArcSettings): number {
-  const radius = chord / (2 * Math.abs(Math.sin(sweep / 2)));
-  // A coordinate that is no number is refused later, with a better reason.
-  if (!(radius > 0 && Number.isFinite(radius))) return 1;
-  // An edge that spans the angle a lies 2 r sin²(a / 4) from its arc. A quarter turn at most keeps a tiny circle a ring.
-  const step = Math.min(Math.PI / 2, 4 * Math.asin(Math.min(1, Math.sqrt(tolerance / (2 * radius)))));
-  const edges = Math.ceil(Math.abs(sweep) / step);
+function checkEdges(batch: Batch, edges: number, { limits }: ArcSettings): void {
   if (edges > MOST_EDGES) {
-    const reason = `An arc with a radius of ${radius.toPrecision(3)} would take over ${MOST_EDGES} vertices. Mend its points, or raise --arc-tolerance.`;
+    const reason = `An arc would take over ${MOST_EDGES} vertices. Mend its points, or raise --arc-tolerance.`;
     throw new GroundgridError("INVALID_GEOMETRY", reason);
   }
   const bytes = 16 * (batch.vertexCount + edges);
   if (bytes > limits.featureBytes && edges > 1)
     throw limitError("featureBytes", limits, `Arcs made into vertices take ${bytes} bytes`);
-  return edges;
 }

@@ -1,9 +1,10 @@
 import { GroundgridError } from "../core/errors.js";
 import { csv } from "./csv/traits.js";
+import { esrijson } from "./esrijson/traits.js";
 import type { Format, FormatTraits } from "./format.js";
 import { geojson, ndjson } from "./geojson/traits.js";
-import { gpkg } from "./gpkg/traits.js";
 import { gml } from "./gml/traits.js";
+import { gpkg } from "./gpkg/traits.js";
 import { shapefile } from "./shapefile/traits.js";
 
 /** The table of formats, by the names that `--format` takes. */
@@ -14,6 +15,7 @@ export const FORMATS = {
   csv,
   gpkg,
   gml,
+  esrijson,
 } satisfies Record<string, FormatTraits>;
 
 export type FormatName = keyof typeof FORMATS;

@@ -94,7 +94,7 @@ function foreignMembers(members: Members): [string, string][] {
 }
 
 /** The passes over one text. */
-class GeoJsonText {
+export class GeoJsonText {
   charset = UTF8;
   /** The first bytes hold a `crs`, or the first coordinates cannot be degrees. */
   private isCrsForeseen = false;

@@ -199,7 +199,7 @@ export class Document {
     const count = (name: string): number => Number(tree.value(0, name)) || 0;
     this.matched = Math.max(this.matched, count("numberMatched"));
     this.returned = Math.max(this.returned, count("numberReturned"), count("numberOfFeatures"));
-    this.hasMore ||= Boolean(tree.value(0, "next") || tree.value(0, "previous"));
+    this.hasMore ||= Boolean(tree.value(0, "next"));
   }
 
   private readNote(parent: Open | undefined): void {

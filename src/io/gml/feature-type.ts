@@ -147,7 +147,9 @@ export class FeatureType implements Visitor<Found> {
     }
     const chosen: GeometryScan[] = [];
     const others: GeometryScan[] = [];
-    for (const scan of [...geometries].sort((a, b) => b.rank - a.rank || b.features - a.features)) {
+    for (const scan of [...geometries].sort(
+      (a, b) => b.rank - a.rank || a.path.length - b.path.length || b.features - a.features,
+    )) {
       (chosen.some((each) => each.beside.has(scan)) ? others : chosen).push(scan);
     }
     if (others.length > 0) {

@@ -8,6 +8,7 @@ import type { Schema } from "../fields/schema.js";
 import { CHUNK_BYTES, recycle } from "../files/buffers.js";
 import { openBytes } from "../files/byte-source.js";
 import type { Chunk, OpenOptions, Source } from "../format.js";
+import { type ReplyCounts, warnIfPartial } from "../partial-download.js";
 import { listOfLayers, pickLayer } from "../pick-layer.js";
 import { UTF8 } from "../text/charsets.js";
 import { cutChunks } from "./chunks.js";
@@ -41,7 +42,7 @@ export async function openGml(path: string, options: OpenOptions): Promise<Sourc
   try {
     const scanned = await scanText(text, limits);
     scan = scanned;
-    warnIfPartial(scanned.document, options);
+    warnIfPartial(countsOf(scanned.document), label, options.warn);
     const name = scanned.types.size > 0 ? chooseType(scanned, options) : undefined;
     const type = name === undefined ? undefined : scanned.types.get(name);
     const described = describe(scanned, type, options);
@@ -122,7 +123,7 @@ function describe(
   };
 }
 
-function warnIfPartial({ features, matched, returned, hasMore }: Document, options: OpenOptions): void {
-  const all = Math.max(matched, returned);
-  if (all > features || hasMore) options.warn("PARTIAL_DOWNLOAD", `TODO ${features} ${all}`);
+/** A reply may also hold fewer features than it says that it does. */
+function countsOf({ features: held, matched, returned, hasMore }: Document): ReplyCounts {
+  return { held, matched: matched > 0 || returned > held ? Math.max(matched, returned) : undefined, hasMore };
 }

@@ -179,7 +179,7 @@ export class Tree {
       this.faultAt = start;
       throw badGml(
         "The XML has a DOCTYPE with declarations of its own, and no entity is expanded",
-        "If you trust the file, expand it first with xmllint --noent --dropdtd.",
+        "If you trust the file, expand them with an XML tool first.",
       );
     }
     return end + closing.length;
