@@ -17,6 +17,7 @@ export function summaryText(summary: Summary, output: string | undefined): strin
     ["source", crsLine(summary.source)],
     ["target", crsLine(summary.target)],
     ["operation", operationText(operation)],
+    ["Z", operation.vertical && operationText(operation.vertical)],
     [
       "stand-in",
       approximation && `other software is given a standard grid that fits within ${misfitText(approximation.misfit)}`,

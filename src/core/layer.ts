@@ -16,6 +16,8 @@ export interface Layer {
   added?: Field[];
   /** Set once a stage has computed new x and y. Writers round those, and keep all others exactly. */
   moved?: boolean;
+  /** What heights in fields are, once Z has been converted to the kind or unit that `crs` names and they have not. */
+  fieldVertical?: Crs["vertical"];
   /** A FeatureCollection's foreign members, each with its value as JSON text. */
   members?: [name: string, json: string][];
 }

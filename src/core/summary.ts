@@ -14,7 +14,13 @@ export interface Summary {
   source: CrsSummary;
   target: CrsSummary;
   /** `accuracy` is in metres: 0 within one frame, and null where none is published. */
-  operation: { name: string; code?: string; accuracy: number | null };
+  operation: {
+    name: string;
+    code?: string;
+    accuracy: number | null;
+    /** How Z was taken between the ellipsoid and sea level, where it was. */
+    vertical?: { name: string; accuracy: number | null };
+  };
   /** An overlay's zones, and how they came to the parcels' CRS. `features.written` then counts parts, and `read` parcels. */
   zones?: { input: string; count: number; by: string; source: CrsSummary; operation: Summary["operation"] };
   /** Where heights came from, and which kind they were taken to be. */

@@ -62,16 +62,17 @@ export async function planStages(
 ): Promise<StagePlan> {
   const { to, limits, measured } = request;
   const plan: StagePlan = { stages: [{ name: "guard" }], operation: { name: "None", accuracy: 0 } };
-  const heights = pick(request, HEIGHT_OPTIONS);
+  let heights = pick(request, HEIGHT_OPTIONS);
   if (request.check) plan.stages.push({ name: "check" });
   if (request.densify !== undefined) plan.stages.push({ name: "densify", metres: request.densify, limits });
 
   const frames = pick(request, FRAME_OPTIONS);
   if (to !== undefined || Object.keys(frames).length > 0) {
-    const { planReprojection } = await import("../stages/reproject/plan.js");
+    const { planReprojection, optionsAfter } = await import("../stages/reproject/plan.js");
     const reprojection = await planReprojection({ ...frames, ...heights, to: to ?? layer.crs }, layer, footprint, warn);
     plan.stages.push({ name: "reproject", plan: reprojection });
     plan.operation = reprojection.operation;
+    heights = optionsAfter(reprojection, heights);
   }
 
   if (request.lengths) plan.stages.push({ name: "lengths", options: heights });

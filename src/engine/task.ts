@@ -11,6 +11,7 @@ import type { Chunk, Encoded, Encoder, Format } from "../io/format.js";
 import { FORMATS, type FormatName, loadWritable } from "../io/formats.js";
 import { inAxisOrder } from "../io/swap-xy.js";
 import { chainStages, type StageSpec } from "../stages/chain.js";
+import type { Pass } from "../stages/stage.js";
 import { asRejects } from "./rejects.js";
 import { type Tally, tallyOf } from "./tally.js";
 
@@ -32,6 +33,8 @@ export interface Task {
   /** What to learn of the features as the stages leave them. */
   scan?: { footprint?: boolean; schema?: boolean };
   watch?: { name: string; options?: unknown }[];
+  /** What the main thread's stages share with those of a worker. */
+  spill?: Pass["spill"];
 }
 
 export interface Writing {
@@ -75,6 +78,7 @@ export interface Processor {
 export interface ProcessorOptions {
   warn?: Warn;
   watchers?: Watchers;
+  pass?: Pass;
 }
 
 function loadReader(name: Codec): Promise<Pick<Format, "decoder">> {
@@ -100,6 +104,7 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
     (task.watch ?? []).map(async ({ name, options }) => [name, await watchers[name](layer, options)] as const),
   );
   const own = new Batch();
+  stages.join(options.pass ?? { spill: task.spill });
 
   async function convert(batch: Batch): Promise<ChunkResult> {
     await stages.run(batch);

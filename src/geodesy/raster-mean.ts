@@ -7,7 +7,7 @@ const WINDOW_CELLS = 2 ** 16;
 export type NodeRing = ArrayLike<number>;
 
 /** The cells from `left`, `top` up to `right`, `bottom`. A cell is named by the node at its lowest column and row. */
-interface Window {
+interface Cells {
   left: number;
   top: number;
   right: number;
@@ -19,12 +19,13 @@ interface Window {
  *
  * The mean is a weighted sum of nodes. By Green's theorem each piece of an edge inside a cell gives weight to that
  * cell's corners, and to those of every cell before it in its row. Nodes left with no weight, such as those in a hole,
- * are never read, and so may have no data.
+ * may have no data.
  */
 export class RasterMean {
   private weights = new Float64Array(0);
   /** What whole cells before a piece give to each of their corners: by cell, on its top row and on its bottom row. */
   private spans = new Float64Array(0);
+  private pending: NodeRing[][] = [];
   private sum = 0;
   private total = 0;
   private noise = 0;
@@ -35,21 +36,30 @@ export class RasterMean {
     private readonly rowWeight: (row: number) => number = () => 1,
   ) {}
 
-  /** NaN where the polygons depend on a node with no data, and null where they enclose nothing. */
-  async over(rings: NodeRing[]): Promise<number | null> {
+  /** Starts on some polygons. They may take minutes, so the caller works through them by {@link step}. */
+  begin(rings: NodeRing[]): void {
     this.sum = this.total = 0;
-    const pending = [rings];
-    for (let part = pending.pop(); part; part = pending.pop()) {
-      const window = windowOf(part);
-      const cells = (window.right - window.left) * (window.bottom - window.top);
-      if (cells > WINDOW_CELLS) pending.push(...this.halves(part, window));
-      else if (cells > 0) await this.addWindow(part, window);
-    }
+    this.pending = [rings];
+  }
+
+  /** Does a bounded piece of the work, and returns whether more is left. */
+  step(): boolean {
+    const part = this.pending.pop() ?? [];
+    const window = windowOf(part);
+    const cells = (window.right - window.left) * (window.bottom - window.top);
+    if (cells > WINDOW_CELLS) this.pending.push(...this.halves(part, window));
+    else if (cells > 0) this.addWindow(part, window);
+    return this.pending.length > 0 && !Number.isNaN(this.sum);
+  }
+
+  /** NaN where the polygons depend on a node with no data, and null where they enclose nothing. */
+  get result(): number | null {
+    if (Number.isNaN(this.sum)) return Number.NaN;
     return this.total > 0 ? this.sum / this.total : null;
   }
 
   /** Cuts across the direction that spans more blocks, so that a window needs few of them. */
-  private halves(rings: NodeRing[], { left, top, right, bottom }: Window): NodeRing[][] {
+  private halves(rings: NodeRing[], { left, top, right, bottom }: Cells): NodeRing[][] {
     const { blockWidth, blockHeight } = this.reader.raster;
     const byColumn =
       bottom - top < 2 || (right - left > 1 && (right - left) / blockWidth > (bottom - top) / blockHeight);
@@ -59,27 +69,29 @@ export class RasterMean {
     );
   }
 
-  private async addWindow(rings: NodeRing[], window: Window): Promise<void> {
+  private addWindow(rings: NodeRing[], window: Cells): void {
     const { left, top, right, bottom } = window;
     const stride = right - left + 1;
     this.weigh(rings, window, stride);
+    this.reader.hold(left, top, right, bottom);
+    const { values, held } = this.reader;
+    const { weights, noise } = this;
+    let { sum, total } = this;
     for (let row = top; row <= bottom; row++) {
       const rowWeight = this.rowWeight(row);
-      for (let column = left; column <= right; column++) {
-        const weight = this.weights[(row - top) * stride + column - left];
-        if (Math.abs(weight) <= this.noise) continue;
-        let value = this.reader.node(column, row);
-        if (value === Number.POSITIVE_INFINITY) {
-          await this.reader.load(column, row);
-          value = this.reader.node(column, row);
-        }
-        this.sum += weight * rowWeight * value;
-        this.total += weight * rowWeight;
+      const first = (row - held.top) * held.columns + left - held.left;
+      for (let column = 0; column < stride; column++) {
+        const weight = weights[(row - top) * stride + column];
+        if (Math.abs(weight) <= noise) continue;
+        sum += weight * rowWeight * values[first + column];
+        total += weight * rowWeight;
       }
     }
+    this.sum = sum;
+    this.total = total;
   }
 
-  private weigh(rings: NodeRing[], { left, top, right, bottom }: Window, stride: number): void {
+  private weigh(rings: NodeRing[], { left, top, right, bottom }: Cells, stride: number): void {
     const nodes = stride * (bottom - top + 1);
     if (this.weights.length < nodes) {
       this.weights = new Float64Array(nodes);
@@ -148,7 +160,7 @@ export class RasterMean {
   }
 }
 
-function windowOf(rings: NodeRing[]): Window {
+function windowOf(rings: NodeRing[]): Cells {
   if (rings.length === 0) return { left: 0, top: 0, right: 0, bottom: 0 };
   let left = Number.POSITIVE_INFINITY;
   let top = left;

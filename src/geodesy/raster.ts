@@ -1,35 +1,38 @@
-export type Samples = ArrayLike<number> & { readonly byteLength: number };
-
-/** A grid of values that is read a block at a time. Its nodes, the centres of its pixels, have whole coordinates. */
-export interface Raster {
-  readonly width: number;
-  readonly height: number;
-  readonly blockWidth: number;
-  readonly blockHeight: number;
-  /** From nodes to the CRS: x = t[0] + t[1]·column + t[2]·row, and y likewise from t[3]. */
-  readonly transform: readonly number[];
-  /** A sample stands for `sample * scale + offset`, unless it is `noData`. */
-  readonly noData: number;
-  readonly scale: number;
-  readonly offset: number;
-  /** A block's samples, row by row. Null for a block that the file leaves out. */
-  readBlock(across: number, down: number): Promise<Samples | null>;
-  close(): Promise<void>;
+/** A rectangle of nodes. */
+export interface Window {
+  left: number;
+  top: number;
+  columns: number;
+  rows: number;
 }
 
-const CACHE_BYTES = 32 * 2 ** 20;
-/** What a block costs beside its samples, so that tiny ones are bounded too. */
-const OVERHEAD_BYTES = 256;
-/** A cell has four corners, and so may need four blocks, however large they are. */
-const FEWEST_BLOCKS = 4;
+/** Puts a window's values into `out` from index `at`, with `stride` from one row to the next. A void is NaN. */
+export type ReadWindow = (window: Window, out: Float64Array, at: number, stride: number) => void;
 
-/** Reads a raster's values through a bounded cache of the blocks loaded last. */
+/** Where a raster's nodes lie. They are the centres of its pixels, and have whole coordinates. */
+export interface Lattice {
+  readonly width: number;
+  readonly height: number;
+  /** From nodes to the CRS: x = t[0] + t[1]·column + t[2]·row, and y likewise from t[3]. */
+  readonly transform: readonly number[];
+}
+
+export interface Raster extends Lattice {
+  /** The shape of the pieces in which it is stored. */
+  readonly blockWidth: number;
+  readonly blockHeight: number;
+  /** The window must lie on the raster. */
+  readonly read: ReadWindow;
+}
+
+/** Points that lie within this many nodes are read as one window. */
+const NEARBY_NODES = 4096;
+
+/** Interpolates in a raster, and keeps the window that it read last. */
 export class RasterReader {
-  private readonly blocks = new Map<number, Samples | null>();
-  private readonly blocksAcross: number;
-  private bytes = 0;
-  private lastKey = -1;
-  private last: Samples | null = null;
+  /** The values of `held`, row by row. */
+  values: Float64Array = new Float64Array(NEARBY_NODES);
+  readonly held: Window = { left: 0, top: 0, columns: 0, rows: 0 };
 
   /**
    * A value that fails `isValid` is a gap that the file does not declare. `period` is the number of columns in a full
@@ -39,10 +42,7 @@ export class RasterReader {
     readonly raster: Raster,
     private readonly isValid: (value: number) => boolean,
     readonly period: number = 0,
-    private readonly cacheBytes: number = CACHE_BYTES,
-  ) {
-    this.blocksAcross = Math.ceil(raster.width / raster.blockWidth);
-  }
+  ) {}
 
   /** Whether a place lies on one of the pixels. */
   covers(column: number, row: number): boolean {
@@ -52,95 +52,85 @@ export class RasterReader {
     return across && row >= -edge && row <= this.raster.height - 1 + edge;
   }
 
-  /** The number of the block that holds a node. Work done in this order reads each block once. */
-  blockOf(column: number, row: number): number {
-    const { blockWidth, blockHeight } = this.raster;
-    return (
-      Math.floor(this.rowOf(row) / blockHeight) * this.blocksAcross + Math.floor(this.columnOf(column) / blockWidth)
-    );
-  }
-
   /**
-   * Interpolates bilinearly at the column, row pairs from `first` up to `end`. The outer half of an edge pixel is level. A place off the
-   * raster, or one that depends on a node with no data, gets NaN.
+   * Interpolates bilinearly at the column, row pairs from `first` up to `end`. The outer half of an edge pixel is level.
+   * A place off the raster, or one that depends on a node with no data, gets NaN.
    */
-  async sample(places: Float64Array, first: number, end: number, out: Float64Array): Promise<void> {
-    const waiting: { at: number; block: number }[] = [];
-    for (let at = first; at < end; at++) {
-      const column = places[2 * at];
-      const row = places[2 * at + 1];
-      const value = this.covers(column, row) ? this.interpolate(column, row) : Number.NaN;
-      if (value === Number.POSITIVE_INFINITY) waiting.push({ at, block: this.blockOf(column, row) });
-      else out[at] = value;
+  sample(places: Float64Array, first: number, end: number, out: Float64Array): void {
+    let left = Number.POSITIVE_INFINITY;
+    let top = left;
+    let right = Number.NEGATIVE_INFINITY;
+    let bottom = right;
+    for (let at = 2 * first; at < 2 * end; at += 2) {
+      left = Math.min(left, places[at]);
+      right = Math.max(right, places[at]);
+      top = Math.min(top, places[at + 1]);
+      bottom = Math.max(bottom, places[at + 1]);
     }
-    for (const { at } of waiting.sort((one, other) => one.block - other.block)) {
-      const column = places[2 * at];
-      const row = places[2 * at + 1];
-      out[at] = this.interpolate(column, row);
-      if (out[at] !== Number.POSITIVE_INFINITY) continue;
-      const left = Math.floor(column);
-      const top = Math.floor(row);
-      for (let corner = 0; corner < 4; corner++) await this.load(left + (corner & 1), top + (corner >> 1));
-      out[at] = this.interpolate(column, row);
+    if ((right - left + 2) * (bottom - top + 2) <= NEARBY_NODES && this.covers(left, top)) {
+      this.hold(Math.floor(left), Math.floor(top), Math.floor(right) + 1, Math.floor(bottom) + 1);
     }
+    for (let at = first; at < end; at++) out[at] = this.valueAt(places[2 * at], places[2 * at + 1]);
   }
 
-  /** A node's value: NaN where it has none, and Infinity until its block is loaded. Edge nodes repeat outwards. */
-  node(column: number, row: number): number {
-    const { blockWidth, blockHeight, noData, scale, offset } = this.raster;
-    const key = this.blockOf(column, row);
-    if (key !== this.lastKey) {
-      const block = this.blocks.get(key);
-      if (block === undefined) return Number.POSITIVE_INFINITY;
-      this.lastKey = key;
-      this.last = block;
-    }
-    if (this.last === null) return Number.NaN;
-    const sample = this.last[(this.rowOf(row) % blockHeight) * blockWidth + (this.columnOf(column) % blockWidth)];
-    const value = sample * scale + offset;
-    return sample !== noData && this.isValid(value) ? value : Number.NaN;
-  }
-
-  /** Brings a node's block into the cache, as its newest. */
-  async load(column: number, row: number): Promise<void> {
-    const key = this.blockOf(column, row);
-    let block = this.blocks.get(key);
-    if (block === undefined)
-      block = await this.raster.readBlock(key % this.blocksAcross, Math.floor(key / this.blocksAcross));
-    this.drop(key);
-    this.blocks.set(key, block);
-    this.bytes += (block?.byteLength ?? 0) + OVERHEAD_BYTES;
-    for (const oldest of this.blocks.keys()) {
-      if (this.bytes <= this.cacheBytes || this.blocks.size <= FEWEST_BLOCKS) break;
-      this.drop(oldest);
-    }
-  }
-
-  private drop(key: number): void {
-    const block = this.blocks.get(key);
-    if (this.blocks.delete(key)) this.bytes -= (block?.byteLength ?? 0) + OVERHEAD_BYTES;
-  }
-
-  private interpolate(column: number, row: number): number {
+  valueAt(column: number, row: number): number {
+    if (!this.covers(column, row)) return Number.NaN;
     const left = Math.floor(column);
     const top = Math.floor(row);
+    this.hold(left, top, left + 1, top + 1);
+    const { values, held } = this;
+    const first = (top - held.top) * held.columns + left - held.left;
     let sum = 0;
     for (let corner = 0; corner < 4; corner++) {
       const weight = (corner & 1 ? column - left : left + 1 - column) * (corner >> 1 ? row - top : top + 1 - row);
-      if (weight < 1e-9) continue;
-      const value = this.node(left + (corner & 1), top + (corner >> 1));
-      if (value === Number.POSITIVE_INFINITY) return value;
-      sum += weight * value;
+      if (weight >= 1e-9) sum += weight * values[first + (corner & 1) + (corner >> 1) * held.columns];
     }
     return sum;
   }
 
-  private columnOf(column: number): number {
-    if (this.period > 0) return column - this.period * Math.floor(column / this.period);
-    return Math.min(Math.max(column, 0), this.raster.width - 1);
+  /** Makes sure that `held` has these nodes, the last ones included. Edge nodes repeat outwards. */
+  hold(left: number, top: number, right: number, bottom: number): void {
+    const { held } = this;
+    const isHeld =
+      left >= held.left && top >= held.top && right < held.left + held.columns && bottom < held.top + held.rows;
+    if (!isHeld) this.load(left, top, right - left + 1, bottom - top + 1);
   }
 
-  private rowOf(row: number): number {
-    return Math.min(Math.max(row, 0), this.raster.height - 1);
+  private load(left: number, top: number, columns: number, rows: number): void {
+    const { held, raster, period } = this;
+    if (this.values.length < columns * rows) this.values = new Float64Array(columns * rows);
+    const { values } = this;
+    // A read that fails leaves nothing held.
+    held.rows = 0;
+    const [from, to] = [clamp(top, raster.height), clamp(top + rows - 1, raster.height)];
+    const firstRow = clamp(from - top, rows);
+    for (let column = 0; column < columns; ) {
+      const wanted = left + column;
+      const source = period > 0 ? wanted - period * Math.floor(wanted / period) : clamp(wanted, raster.width);
+      const run = period > 0 || source === wanted ? Math.min(columns - column, (period || raster.width) - source) : 1;
+      const window = { left: source, top: from, columns: run, rows: to - from + 1 };
+      raster.read(window, values, firstRow * columns + column, columns);
+      column += run;
+    }
+    for (let row = 0; row < rows; row++) {
+      const source = firstRow + clamp(row - firstRow, to - from + 1);
+      if (source !== row) values.copyWithin(row * columns, source * columns, (source + 1) * columns);
+    }
+    for (let at = 0; at < columns * rows; at++) if (!this.isValid(values[at])) values[at] = Number.NaN;
+    held.left = left;
+    held.top = top;
+    held.columns = columns;
+    held.rows = rows;
   }
+}
+
+function clamp(index: number, count: number): number {
+  return Math.min(Math.max(index, 0), count - 1);
+}
+
+/** The box of a lattice's nodes in its CRS, as least x, least y, greatest x and greatest y. */
+export function boxOf({ transform: t, width, height }: Lattice): [number, number, number, number] {
+  const xs = [0, t[1] * (width - 1)].flatMap((x) => [t[0] + x, t[0] + x + t[2] * (height - 1)]);
+  const ys = [0, t[4] * (width - 1)].flatMap((y) => [t[3] + y, t[3] + y + t[5] * (height - 1)]);
+  return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
 }

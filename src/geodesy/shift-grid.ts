@@ -11,6 +11,8 @@ export interface Subgrid {
   /** Longitude and latitude shifts in pairs, row by row from the south-west, in units of `unit`. */
   shifts: Float32Array;
   unit: number;
+  /** Interpolate by parabolas through the nine nearest nodes, as NOAA's NADCON 5 grids ask. */
+  isBiquadratic?: boolean;
   /** Finer grids that lie inside this one. */
   children: Subgrid[];
 }
@@ -21,7 +23,7 @@ const EDGE = 1e-5;
 const CONVERGED = 1e-12;
 const MAX_STEPS = 20;
 
-/** Moves longitudes and latitudes by bilinear interpolation in the finest subgrid that holds each. */
+/** Moves longitudes and latitudes by interpolation in the finest subgrid that holds each. */
 export class ShiftGrid {
   private lonShift = 0;
   private latShift = 0;
@@ -71,6 +73,9 @@ export class ShiftGrid {
     const { shifts, columns, unit } = grid;
     const column = columnOf(grid, lon);
     const row = (lat - grid.south) / grid.latStep;
+    if (grid.isBiquadratic && columns > 2 && grid.rows > 2) {
+      return this.take(lat, biquadratic(grid, column, row, 0) * unit, biquadratic(grid, column, row, 1) * unit);
+    }
     const left = Math.max(0, Math.min(Math.floor(column), columns - 2));
     const bottom = Math.max(0, Math.min(Math.floor(row), grid.rows - 2));
     const u = column - left;
@@ -83,11 +88,31 @@ export class ShiftGrid {
     const w11 = u * v;
     const east = w00 * shifts[sw] + w10 * shifts[sw + 2] + w01 * shifts[nw] + w11 * shifts[nw + 2];
     const north = w00 * shifts[sw + 1] + w10 * shifts[sw + 3] + w01 * shifts[nw + 1] + w11 * shifts[nw + 3];
-    if (!(Math.abs(lat + north * unit) <= 90 && Number.isFinite(east))) return false;
-    this.lonShift = east * unit;
-    this.latShift = north * unit;
+    return this.take(lat, east * unit, north * unit);
+  }
+
+  private take(lat: number, east: number, north: number): boolean {
+    if (!(Math.abs(lat + north) <= 90 && Number.isFinite(east))) return false;
+    this.lonShift = east;
+    this.latShift = north;
     return true;
   }
+}
+
+/** `axis` is 0 for longitude and 1 for latitude. */
+function biquadratic({ shifts, columns, rows }: Subgrid, column: number, row: number, axis: number): number {
+  const middleColumn = Math.max(1, Math.min(Math.round(column), columns - 2));
+  const middleRow = Math.max(1, Math.min(Math.round(row), rows - 2));
+  const along = (line: number): number => {
+    const at = 2 * (line * columns + middleColumn) + axis;
+    return parabola(shifts[at - 2], shifts[at], shifts[at + 2], column - middleColumn);
+  };
+  return parabola(along(middleRow - 1), along(middleRow), along(middleRow + 1), row - middleRow);
+}
+
+/** Through the values at −1, 0 and 1. */
+function parabola(before: number, middle: number, after: number, t: number): number {
+  return middle + (t * (after - before + t * (after - 2 * middle + before))) / 2;
 }
 
 function holding(grids: readonly Subgrid[], lon: number, lat: number, margin: number): Subgrid | null {

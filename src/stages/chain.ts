@@ -61,6 +61,9 @@ export async function chainStages(input: Layer, specs: readonly StageSpec[], war
     async run(batch): Promise<void> {
       for (const stage of stages) await stage.run(batch);
     },
+    join(pass): void {
+      for (const stage of stages) stage.join?.(pass);
+    },
     close,
   };
 }

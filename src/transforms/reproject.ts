@@ -10,7 +10,10 @@ import type { FrameOptions } from "../stages/reproject/plan.js";
 import { StageStream } from "./base/stage-stream.js";
 import type { StageOptions } from "./base/step.js";
 
-export interface ReprojectOptions extends StageOptions, FrameOptions {
+export interface ReprojectOptions
+  extends StageOptions,
+    FrameOptions,
+    Pick<HeightOptions, "heightType" | "heightUnit" | "geoid"> {
   /** A CRS, or "utm" for the zone that holds most of the layer. */
   to: string | Crs;
   /** First add vertices along geodesics, so that no edge is longer than this many metres. */

@@ -94,12 +94,6 @@ describe.skipIf(lacks("gdalwarp", "cct", "shared"))("heights against GDAL and PR
     await expectAsGdal(join(folder, "dem.tif"), folder, 2e-3);
   });
 
-  it("refuses a DEM whose gaps are in a mask", async () => {
-    const dem = join(scratch(), "dem.tif");
-    oracle("gdal_translate", [...words("-q -mask 1 --config GDAL_TIFF_INTERNAL_MASK YES"), DEM, dem]);
-    await expect(heightsAt({ height: { dem } }, [])).rejects.toThrow("mask");
-  });
-
   it("gives the geoid as PROJ does: built in, from a GTX and from a GeoTIFF", async () => {
     const random = seeded(9);
     const points = Array.from({ length: 2000 }, (_, k) => [k < 50 ? 179.9 : 360 * random() - 180, 176 * random() - 88]);

@@ -48,6 +48,8 @@ export async function transformLines(flags: PointFlags): Promise<void> {
     const code = operation.code ? ` (${operation.code})` : "";
     say(`operation: ${operation.name}${code}, which ${describeAccuracy(operation.accuracy)}`);
   }
+  const { vertical } = operation ?? {};
+  if (vertical) say(`heights: ${vertical.name}${vertical.accuracy ? `, good to about ${vertical.accuracy} m` : ""}`);
   for (const { code, count } of transformer.warnings) if (count > 1) say(`warning: ${count} points raised ${code}.`);
 }
 

@@ -27,6 +27,7 @@ export function definePoint(program: Command): void {
         Object.keys(HEIGHT_UNITS),
       ),
     )
+    .option("--geoid <file>", "a geoid model for a compound CRS, in place of the built-in EGM96")
     .option("--quiet", "print neither the operation nor warnings");
   addFrameFlags(command)
     .addHelpText("after", EXAMPLES)

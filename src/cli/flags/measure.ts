@@ -17,7 +17,10 @@ function heightSource(text: string): HeightSource {
 /** The flags of `HeightOptions`, under the same names. */
 export function addHeightFlags(command: Command): Command {
   return addGroup(command, "Heights:", [
-    new Option("--height <source>", "the land's height: METRES, field:NAME, z or dem:FILE.tif").argParser(heightSource),
+    new Option(
+      "--height <source>",
+      "the land's height: METRES, field:NAME, z, or dem:FILE or a glob of tiles",
+    ).argParser(heightSource),
     new Option(
       "--height-type <type>",
       "by default what the CRS says, or else orthometric for a DEM and ellipsoidal for the rest",

@@ -25,6 +25,8 @@ export interface OperationSummary {
   code?: string;
   /** In metres: 0 within one frame, and null where none is published. */
   accuracy: number | null;
+  /** How Z goes between the ellipsoid and sea level, where it does. */
+  vertical?: { name: string; accuracy: number | null };
 }
 
 interface Decision {

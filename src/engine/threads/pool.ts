@@ -4,6 +4,7 @@ import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { CHUNK_BYTES } from "../../io/files/buffers.js";
 import type { Chunk } from "../../io/format.js";
 import { narrowChunks } from "../../io/narrow-chunks.js";
+import type { Pass } from "../../stages/stage.js";
 import { type ChunkResult, createProcessor, type ProcessorOptions, type Task } from "../task.js";
 import { Thread } from "./thread.js";
 
@@ -55,7 +56,11 @@ export class Pool {
 
   /** One pass over some chunks. The earliest failure is the one thrown. */
   async run(chunks: AsyncIterable<Chunk>, task: Task, take: Take, options: PassOptions = {}): Promise<void> {
-    const local = await createProcessor(task, options);
+    const pass: Pass = { signal: this.signal };
+    const local = await createProcessor(task, { ...options, pass });
+    // One chunk may take minutes, as under a large DEM, so a thread is not waited for.
+    const stopThreads = (): void => void Promise.all(this.threads.map((thread) => thread.close()));
+    this.signal?.addEventListener("abort", stopThreads);
     const ready: Thread[] = [];
     const inFlight: { taken: Promise<void>; bytes: number }[] = [];
     let tail = Promise.resolve();
@@ -69,7 +74,7 @@ export class Pool {
     const enqueue = (result: Promise<ChunkResult>, bytes: number): void => {
       result.catch(() => {}); // It is awaited in its turn, unless an earlier one fails.
       tail = tail.then(async () => {
-        const done = await result;
+        const done = await result.finally(() => throwIfAborted(this.signal));
         if (done.failure) throw GroundgridError.from(done.failure);
         isTaking = true;
         // A turn of the event loop, in which the workers' answers are heard and they are given more.
@@ -92,7 +97,7 @@ export class Pool {
           this.threads[enlisted] ??= new Thread();
           const thread = this.threads[enlisted];
           // A thread that cannot start is not used, and the work is done without it.
-          thread.begin(task).then(
+          thread.begin({ ...task, spill: pass.spill }).then(
             () => ready.push(thread),
             () => {},
           );
@@ -114,7 +119,7 @@ export class Pool {
         }
       }
     } finally {
-      await tail.finally(local.close);
+      await tail.finally(() => this.signal?.removeEventListener("abort", stopThreads)).finally(local.close);
     }
   }
 

@@ -1,54 +1,66 @@
-import { readSync } from "node:fs";
-import { type FileHandle, open } from "node:fs/promises";
-import type { Crs, HeightType, Unit } from "../../core/crs.js";
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
+import { resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import { type Limits, limitError } from "../../core/limits.js";
-import type { Raster } from "../../geodesy/raster.js";
-import { onFile } from "../files/system-errors.js";
+import { fileError } from "../files/system-errors.js";
 
-/** A DEM or a geoid model, with what its file says of it. */
-export interface HeightRaster {
-  raster: Raster;
-  /** "degrees" is longitude and latitude on no stated frame. Null where the file does not say. */
-  crs: Crs | "degrees" | null;
-  type?: HeightType;
-  unit?: Unit;
-}
-
-/** A raster's file, read in pieces whose size is checked before any memory is taken for them. */
+/**
+ * A raster's file, read in pieces whose size is checked before any memory is taken for them. It is open only while it
+ * is read, so a mosaic may have more tiles than a process has descriptors, and nothing needs closing.
+ */
 export class GridFile {
-  private constructor(
-    readonly path: string,
-    readonly size: number,
-    private readonly handle: FileHandle,
-    private readonly limits: Limits,
-  ) {}
+  readonly size: number;
+  /** The same on every thread, and another once the file has changed. */
+  readonly id: string;
+  private readonly fullPath: string;
+  private descriptor: number | undefined;
 
-  static async open(path: string, limits: Limits): Promise<GridFile> {
-    return onFile(path, "read", async () => {
-      const handle = await open(path, "r");
-      return new GridFile(path, (await handle.stat()).size, handle, limits);
+  constructor(
+    readonly path: string,
+    readonly limits: Limits,
+  ) {
+    this.fullPath = resolve(path);
+    const stats = this.attempt(() => statSync(path));
+    if (!stats.isFile()) {
+      const found = stats.isDirectory() ? "is a folder. Name a file, or its tiles by a glob." : "is not a plain file.";
+      throw new GroundgridError("IO_ERROR", `${path} ${found}`, { file: path });
+    }
+    this.size = stats.size;
+    this.id = this.idOf(stats);
+  }
+
+  /** Keeps the file open for several reads. */
+  whileOpen<T>(work: (descriptor: number) => T): T {
+    if (this.descriptor !== undefined) return work(this.descriptor);
+    const descriptor = this.attempt(() => openSync(this.fullPath, "r"));
+    try {
+      if (this.idOf(fstatSync(descriptor)) !== this.id) throw this.refuse("changed while it was in use. Run again.");
+      this.descriptor = descriptor;
+      return work(descriptor);
+    } finally {
+      this.descriptor = undefined;
+      closeSync(descriptor);
+    }
+  }
+
+  /** The bytes come in a buffer of their own, so that samples of any size can be laid over them. */
+  read(offset: number, length: number): Buffer<ArrayBuffer> {
+    if (!(offset >= 0 && length >= 0 && offset + length <= this.size)) throw this.truncated(offset + length);
+    this.checkSize(length, "A part of the file");
+    const bytes = Buffer.from(new ArrayBuffer(length));
+    this.whileOpen((descriptor) => {
+      for (let filled = 0; filled < length; ) {
+        const count = this.attempt(() => readSync(descriptor, bytes, filled, length - filled, offset + filled));
+        if (count === 0) throw this.truncated(offset + length);
+        filled += count;
+      }
     });
+    return bytes;
   }
 
   /** As many of these bytes as the file has. */
-  async readUpTo(offset: number, length: number): Promise<ArrayBuffer> {
-    const available = Math.max(Math.min(length, this.size - offset), 0);
-    this.checkSize(available, "A part of the file");
-    const bytes = new Uint8Array(available);
-    for (let filled = 0; filled < available; ) {
-      // A raster is read in very many small pieces, and a trip through the thread pool would cost more than each read.
-      const read = (): number => readSync(this.handle.fd, bytes, filled, available - filled, offset + filled);
-      const bytesRead = await onFile(this.path, "read", read);
-      if (bytesRead === 0) throw this.truncated(offset + available);
-      filled += bytesRead;
-    }
-    return bytes.buffer;
-  }
-
-  async read(offset: number, length: number): Promise<ArrayBuffer> {
-    if (!(offset >= 0 && length >= 0 && offset + length <= this.size)) throw this.truncated(offset + length);
-    return this.readUpTo(offset, length);
+  readUpTo(offset: number, length: number): Buffer<ArrayBuffer> {
+    return this.read(offset, Math.min(length, this.size - offset, this.limits.gridBytes));
   }
 
   checkSize(bytes: number, what: string): void {
@@ -67,16 +79,23 @@ export class GridFile {
     );
   }
 
-  close(): Promise<void> {
-    return this.handle.close();
+  private idOf({ size, mtimeMs }: Stats): string {
+    return `${size} ${mtimeMs} ${this.fullPath}`;
+  }
+
+  private attempt<T>(call: () => T): T {
+    try {
+      return call();
+    } catch (error) {
+      throw fileError(error, this.path, "read");
+    }
   }
 }
 
 /** Reverses the bytes of each sample, in place. */
-export function swapBytes(buffer: ArrayBuffer, sampleBytes: number): ArrayBuffer {
-  const bytes = Buffer.from(buffer);
-  if (sampleBytes === 2) bytes.swap16();
-  else if (sampleBytes === 4) bytes.swap32();
-  else if (sampleBytes === 8) bytes.swap64();
-  return buffer;
+export function swapBytes(bytes: Uint8Array, sampleBytes: number): void {
+  const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (sampleBytes === 2) view.swap16();
+  else if (sampleBytes === 4) view.swap32();
+  else if (sampleBytes === 8) view.swap64();
 }

@@ -67,7 +67,7 @@ class Ntv2File {
   ) {
     this.head = this.read(0, Math.min(HEADER, size));
     if (size < HEADER || this.head.toString("latin1", 0, 8) !== "NUM_OREC") {
-      const reason = "It is not a binary NTv2 grid. --shift-grid takes a .gsb file, not GeoTIFF, NADCON or text.";
+      const reason = "It is neither a binary NTv2 grid nor a GeoTIFF. --shift-grid takes no NADCON or text file.";
       throw new GroundgridError("BAD_GRID_FILE", reason, { file });
     }
     this.littleEndian = this.head.readInt32LE(8) === 11;

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { Warnings } from "../../core/warnings.js";
+import { expandPatterns } from "../../io/files/glob.js";
 import { optionFiles } from "./fingerprint.js";
-import { expandPatterns } from "./glob.js";
 import { chooseInputs, someOf } from "./inputs.js";
 import type { Runner } from "./job.js";
 import { aboveZero, type BatchOptions, checkOptions, jobOptions, threadCount } from "./options.js";
@@ -34,7 +34,7 @@ export async function convertBatch(patterns: string | readonly string[], options
   const warnings = new Warnings(options.onWarning);
 
   // The files are listed before the journal is read, so that it knows every output among them.
-  const matches = await expandPatterns(list);
+  const matches = expandPatterns(list);
   const state = new State(resolve(options.outDir));
   await state.load();
   const written = [...state.entries.values()].flatMap((entry) => state.pathsOf(entry));

@@ -1,9 +1,9 @@
 import { join, relative, resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
+import { isWithin, type Matches, shown } from "../../io/files/glob.js";
 import { containerOf, containerOfName, FORMATS, requireWritable, traitsOfName } from "../../io/formats.js";
 import { isMetadata } from "../../io/recognise.js";
-import { isWithin, type Matches, shown } from "./glob.js";
 import type { BatchOptions } from "./options.js";
 import { identitiesOf, identityOf, statOf } from "./stamps.js";
 

@@ -3,10 +3,10 @@ import { join, relative, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { GroundgridError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
+import { shown } from "../../io/files/glob.js";
 import { writeWhole } from "../../io/files/output.js";
 import { onFile } from "../../io/files/system-errors.js";
 import { removeTemporary } from "../../io/files/temporary.js";
-import { shown } from "./glob.js";
 import { type Extra, newName, STATE_FOLDER } from "./job.js";
 import { lock } from "./lock.js";
 

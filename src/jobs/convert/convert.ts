@@ -17,13 +17,13 @@ import { FORMATS } from "../../io/formats.js";
 import { type LayerReader, openLayer } from "../../io/open-layer.js";
 import type { Digest } from "../../report/digest/digest.js";
 import { stagedLayer } from "../../stages/chain.js";
+import { gridFiles } from "../../stages/heights/files.js";
 import { describeHeights } from "../../stages/heights/heights.js";
-import { demOf } from "../../stages/heights/options.js";
 import { planAudit } from "../../stages/measure/audit.js";
 import { withOverlay } from "../../stages/overlay/types.js";
 import { type Dividing, schemaOfParts } from "./dividing.js";
 import type { ConvertOptions } from "./options.js";
-import { measuresAnything, planConversion, skipsErrors } from "./plan.js";
+import { planConversion, skipsErrors } from "./plan.js";
 import { WATCHERS } from "./watchers.js";
 
 /**
@@ -196,8 +196,8 @@ export class Conversion {
     const { options, reader } = this;
     const { warnings, files, started } = this.resources;
     const { read, rejected, filtered, within, outside } = tally;
-    const usesHeights = options.height !== undefined && measuresAnything(plan);
-    const heights = usesHeights ? await describeHeights(options, layer) : null;
+    const measuring = plan.stages.find((stage) => "options" in stage);
+    const heights = measuring ? await describeHeights(measuring.options, layer) : null;
     const audit = wantsAreas(options) ? planAudit(options, layer) : null;
     return {
       version: 1,
@@ -223,7 +223,5 @@ function quiet(): void {}
 
 /** Every file that the run reads. */
 function inputFiles({ files }: LayerReader, options: ConvertOptions & { dividing?: Dividing }): string[] {
-  return [...files, ...(options.dividing?.files ?? []), demOf(options), options.geoid, options.shiftGrid].filter(
-    (path) => path !== undefined,
-  );
+  return [...files, ...(options.dividing?.files ?? []), ...gridFiles(options)];
 }

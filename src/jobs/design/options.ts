@@ -8,7 +8,8 @@ import { DESIGN_METHODS, type DesignMethod, STANDARD_METHODS } from "../../desig
 import type { Objective } from "../../design/score.js";
 import { zoneLimits } from "../../design/zone-limits.js";
 import { type InputOptions, type LayerReader, openLayer } from "../../io/open-layer.js";
-import { checkHeightOptions, demOf, HEIGHT_UNITS, type HeightOptions } from "../../stages/heights/options.js";
+import { gridFiles } from "../../stages/heights/files.js";
+import { checkHeightOptions, HEIGHT_UNITS, type HeightOptions } from "../../stages/heights/options.js";
 import type { ZoneWeights } from "./weights.js";
 
 export type DefinitionFormat = "proj" | "wkt2" | "esri";
@@ -107,17 +108,8 @@ export function openInput(input: string, options: DefinitionOptions, warn: Warn)
 
 /** What may be the path of a file that the run reads, and so must not write. */
 export function inputsOf(input: string, options: DesignOptions): string[] {
-  const { weight, route, geoid, from, evaluate, scale } = options;
-  const named = [
-    input,
-    demOf(options),
-    weight && "zones" in weight && weight.zones,
-    route,
-    geoid,
-    from,
-    evaluate,
-    scale,
-  ];
+  const { weight, route, from, evaluate, scale } = options;
+  const named = [input, gridFiles(options), weight && "zones" in weight && weight.zones, route, from, evaluate, scale];
   return named.flat().filter((path) => typeof path === "string");
 }
 

@@ -6,6 +6,7 @@ import { requireField } from "../number-field.js";
 import type { Stage } from "../stage.js";
 import {
   checkHeightOptions,
+  declaredBy,
   demOf,
   describeKind,
   fieldOf,
@@ -34,7 +35,7 @@ export async function describeHeights(options: HeightOptions, layer: Layer): Pro
   checkHeightOptions(options);
   if (options.height === undefined) return null;
   const dem = demOf(options);
-  const declared = dem ? await (await import("./grid.js")).readHeightKind(dem, options) : layer.crs.vertical;
+  const declared = dem ? await (await import("./dem.js")).readHeightKind(dem, options) : declaredBy(layer, options);
   return describeKind(options, heightKind(options, declared));
 }
 
@@ -46,17 +47,14 @@ export async function createHeights(options: HeightOptions, layer: Layer, warn: 
   if (field !== undefined) requireField(layer, field, "--height");
   warnIfUnitInDoubt(options, layer, warn);
   const path = demOf(options);
-  const dem =
-    path === undefined ? null : await (await import("./grid.js")).openHeightGrid(path, "DEM", options, layer, warn);
-  try {
-    const kind = heightKind(options, dem ? dem.kind : layer.crs.vertical);
-    if (kind.type === "ellipsoidal") return new Heights(options, layer, kind, dem, null);
-    const { openGeoid } = await import("./geoid.js");
-    return new Heights(options, layer, kind, dem, await openGeoid(options, kind.type, layer, warn));
-  } catch (error) {
-    await dem?.close();
-    throw error;
-  }
+  const dem = path === undefined ? null : (await import("./dem.js")).openDem(path, options, layer, warn);
+  const vertical = dem ? dem.grid.file.vertical : declaredBy(layer, options);
+  const kind = heightKind(options, dem ? dem.grid.file : vertical);
+  if (kind.type === "ellipsoidal") return new Heights(options, layer, kind, dem, null);
+  const { openGeoid, warnOfStandIn } = await import("./geoid.js");
+  const geoid = openGeoid(options, layer, warn);
+  warnOfStandIn(geoid, kind.type, vertical, warn);
+  return new Heights(options, layer, kind, dem, geoid);
 }
 
 /** As {@link createHeights} for heights that need no file and no geoid, so that `ofBatch` answers at once. */
@@ -83,7 +81,12 @@ export async function stageWithHeights(
   fill: Measure["fill"],
 ): Promise<Stage> {
   const source = await createHeights(options, layer, warn);
-  return { layer, run: (batch) => fillWithHeights(batch, source, least, fill), close: async () => source?.close() };
+  return {
+    layer,
+    run: (batch) => fillWithHeights(batch, source, least, fill),
+    join: (pass) => source?.join(pass),
+    close: async () => source?.close(),
+  };
 }
 
 /** Returns a promise only where the source has to wait. */

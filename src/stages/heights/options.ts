@@ -14,7 +14,7 @@ export const HEIGHT_UNITS = {
   "us-ft": { name: "US survey foot", size: METRES_PER_US_FOOT },
 } as const;
 
-/** Where heights come from: one number for the whole layer, a field, each vertex's Z, or a GeoTIFF. */
+/** Where heights come from: one number for the whole layer, a field, each vertex's Z, or a DEM: a file, or a glob of tiles. */
 export type HeightSource = number | { field: string } | "z" | { dem: string };
 
 export interface HeightOptions {
@@ -26,6 +26,11 @@ export interface HeightOptions {
   /** A GTX or GeoTIFF model of the geoid, or of the quasigeoid for normal heights. Default: EGM96. */
   geoid?: string;
   limits?: Partial<Limits>;
+}
+
+/** What a layer says of the heights that the options take from it. */
+export function declaredBy({ crs, fieldVertical }: Layer, { height }: HeightOptions): Vertical | undefined {
+  return height === "z" ? crs.vertical : (fieldVertical ?? crs.vertical);
 }
 
 /** The kind and the unit of a source's heights. */
@@ -48,7 +53,7 @@ export function fieldOf({ height }: HeightOptions): string | undefined {
 }
 
 /** Refuses options that are malformed, or that would have no effect. */
-export function checkHeightOptions(options: HeightOptions): void {
+export function checkHeightOptions(options: HeightOptions & { to?: unknown }): void {
   const { height, heightType, heightUnit, geoid } = options;
   if (heightType !== undefined && !HEIGHT_TYPES.includes(heightType)) {
     throw badOption(`--height-type is one of ${HEIGHT_TYPES.join(", ")}, not "${heightType}".`);
@@ -59,7 +64,9 @@ export function checkHeightOptions(options: HeightOptions): void {
   if (geoid !== undefined && (typeof geoid !== "string" || geoid === "")) throw badOption("--geoid takes a path.");
   if (height === undefined) {
     const idle = heightType ? "--height-type" : heightUnit ? "--height-unit" : geoid ? "--geoid" : undefined;
-    if (idle) throw badOption(`${idle} needs --height, to say where the heights come from.`);
+    // A reprojection may have a use for them, and refuses a geoid for which it has none.
+    if (idle && options.to === undefined)
+      throw badOption(`${idle} needs --height, to say where the heights come from.`);
   } else if (typeof height === "number") {
     if (!isTerrainHeight(height, HEIGHT_UNITS[heightUnit ?? "m"].size)) {
       throw badOption(`--height ${height} is no height of the Earth's surface. Give it in metres.`);

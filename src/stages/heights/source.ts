@@ -6,9 +6,11 @@ import { VertexMean } from "../../reductions/height/mean.js";
 import { geodeticOf } from "../geodetic.js";
 import { numberIn } from "../number-field.js";
 import { describeVertex, hasPath } from "../paths.js";
+import type { Pass } from "../stage.js";
+import type { Dem } from "./dem.js";
 import type { Geoid } from "./geoid.js";
-import type { HeightGrid } from "./grid.js";
 import { fieldOf, type HeightKind, type HeightOptions, isTerrainHeight } from "./options.js";
+import { Pace } from "./pace.js";
 
 /** Ellipsoidal heights in metres, in arrays that the batch reuses. */
 export interface BatchHeights {
@@ -18,19 +20,31 @@ export interface BatchHeights {
   vertices: Float64Array | null;
 }
 
+/** How many points are looked up between two looks at the clock. */
+const POINTS_AT_ONCE = 128;
+
 /** Ellipsoidal heights on a layer's frame: h = H + N. One call at a time. */
 export class Heights {
   private readonly mean = new VertexMean();
   private readonly field: string | undefined;
+  private pace: Pace | undefined;
 
   constructor(
     private readonly options: HeightOptions,
     private readonly layer: Layer,
     private readonly kind: HeightKind,
-    private readonly dem: HeightGrid | null,
+    private readonly dem: Dem | null,
     private readonly geoid: Geoid | null,
   ) {
     this.field = fieldOf(options);
+  }
+
+  /** Without a call of this, the source is a pass of its own. */
+  join(pass: Pass): Pace {
+    this.dem?.grid.join(pass);
+    this.geoid?.grid?.join(pass);
+    this.pace = new Pace(pass.signal);
+    return this.pace;
   }
 
   /**
@@ -59,9 +73,14 @@ export class Heights {
   async atPoints(lonLat: Float64Array, count: number, given?: ArrayLike<number>): Promise<Float64Array> {
     const { height } = this.options;
     const heights = new Float64Array(count);
-    await this.dem?.valuesAt(lonLat, count, heights);
     const separations = new Float64Array(count);
-    await this.geoid?.valuesAt(lonLat, count, separations);
+    const pace = this.pace ?? this.join({});
+    for (let first = 0; first < count; first += POINTS_AT_ONCE) {
+      const [some, places] = [Math.min(POINTS_AT_ONCE, count - first), lonLat.subarray(2 * first)];
+      this.dem?.grid.valuesAt(places, some, heights.subarray(first));
+      this.geoid?.valuesAt(places, some, separations.subarray(first));
+      if (pace.isDue()) await pace.rest();
+    }
     const { size } = this.kind.unit;
     for (let at = 0; at < count; at++) {
       const value = this.dem ? heights[at] : typeof height === "number" ? height : (given?.[at] ?? Number.NaN);
@@ -71,7 +90,8 @@ export class Heights {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.dem?.close(), this.geoid?.close()]);
+    this.geoid?.grid?.close();
+    this.dem?.grid.close();
   }
 
   /** What the options or the feature itself say, in metres. A DEM's turn comes later. */
@@ -105,7 +125,10 @@ export class Heights {
       }
       const found = Number.isNaN(value) ? "no Z" : `a Z of ${value}, which is no height of the land`;
       const reason = `The vertex at ${describeVertex(batch.xy, vertex)} has ${found}. Give another --height, or pass --on-error skip.`;
-      batch.reject(feature, this.dem ? this.dem.gapAt(batch, vertex) : new GroundgridError("HEIGHT_MISSING", reason));
+      batch.reject(
+        feature,
+        this.dem ? this.dem.grid.gapAt(batch, vertex) : new GroundgridError("HEIGHT_MISSING", reason),
+      );
       return false;
     }
     return true;
@@ -114,31 +137,41 @@ export class Heights {
   private async throughGrids(batch: Batch, lonLat: Float64Array, heights: BatchHeights): Promise<BatchHeights> {
     const { dem, geoid } = this;
     const { means, vertices } = heights;
-    const wanted = (): number[] =>
-      [...means.subarray(0, batch.count).keys()].filter((feature) => !Number.isNaN(means[feature]));
     if (dem && vertices) {
-      await dem.locate(lonLat, batch.vertexCount);
-      for (const feature of dem.inReadingOrder(batch, wanted())) {
+      const pace = this.pace ?? this.join({});
+      dem.grid.locate(lonLat, batch.vertexCount);
+      for (let feature = 0; feature < batch.count; feature++) {
+        if (Number.isNaN(means[feature])) continue;
         means[feature] = Number.NaN;
-        await dem.valuesOf(batch, feature, vertices);
+        const end = batch.vertexOf(feature + 1);
+        for (let first = batch.vertexOf(feature); first < end; first += POINTS_AT_ONCE) {
+          dem.sample(first, Math.min(first + POINTS_AT_ONCE, end), vertices);
+          if (pace.isDue()) await pace.rest();
+        }
         if (!this.takeVertices(batch, feature, vertices, vertices)) continue;
-        const mean = await dem.meanOver(batch, feature);
+        dem.beginMean(batch, feature);
+        while (dem.mean.step()) if (pace.isDue()) await pace.rest();
+        const mean = dem.mean.result;
+        if (Number.isNaN(mean)) batch.reject(feature, dem.gapIn(batch, feature));
         means[feature] = mean === null ? this.meanOf(batch, feature, lonLat, vertices) : mean * this.kind.unit.size;
       }
     }
-    if (geoid) {
-      const separations = batch.scratch("geoid heights", batch.vertexCount);
-      await geoid.valuesAt(lonLat, batch.vertexCount, separations);
-      for (const feature of wanted()) {
-        for (let vertex = batch.vertexOf(feature); vertex < batch.vertexOf(feature + 1); vertex++) {
-          const isFirstGap = Number.isNaN(separations[vertex]) && !batch.isRejected(feature);
-          if (isFirstGap) batch.reject(feature, geoid.gapAt(batch, vertex));
-          if (vertices) vertices[vertex] += separations[vertex];
-        }
-        means[feature] += this.meanOf(batch, feature, lonLat, separations);
-      }
-    }
+    if (geoid) this.addGeoid(geoid, batch, lonLat, heights);
     return heights;
+  }
+
+  private addGeoid(geoid: Geoid, batch: Batch, lonLat: Float64Array, { means, vertices }: BatchHeights): void {
+    const separations = batch.scratch("geoid heights", batch.vertexCount);
+    geoid.valuesAt(lonLat, batch.vertexCount, separations);
+    for (let feature = 0; feature < batch.count; feature++) {
+      if (Number.isNaN(means[feature])) continue;
+      for (let vertex = batch.vertexOf(feature), end = batch.vertexOf(feature + 1); vertex < end; vertex++) {
+        const isFirstGap = Number.isNaN(separations[vertex]) && !batch.isRejected(feature);
+        if (isFirstGap) batch.reject(feature, geoid.gapAt(batch, vertex));
+        if (vertices) vertices[vertex] += separations[vertex];
+      }
+      means[feature] += this.meanOf(batch, feature, lonLat, separations);
+    }
   }
 
   private meanOf(batch: Batch, feature: number, lonLat: Float64Array, values: Float64Array): number {

@@ -10,14 +10,16 @@ import { chooseRoute, describeAccuracy, type OperationSummary } from "../../crs/
 import type { Whereabouts } from "../../crs/operations/ranking.js";
 import { framesOf, type Request } from "../../crs/operations/request.js";
 import { merged, nearlyEqual, type Shift, shiftsOf } from "../../crs/operations/shifts.js";
-import { readNtv2Header } from "../../io/raster/ntv2.js";
+import { readShiftGridHeader } from "../../io/raster/shift-grid.js";
+import type { HeightOptions } from "../heights/options.js";
 import { type EpochOptions, type Epochs, planEpochs } from "./epochs.js";
+import { planGeoid } from "./geoid-step.js";
 import { type HeightPlan, planHeights, type ZOptions } from "./heights.js";
 import { utmFor, whereaboutsOf } from "./whereabouts.js";
 
 /** How to change frame. With none of these, the best operation for the layer is chosen. */
 export interface FrameOptions extends EpochOptions {
-  /** The path of an NTv2 grid to change frame by. */
+  /** The path of an NTv2 or GeoTIFF grid to change frame by. */
   shiftGrid?: string;
   /** The operation to use, such as "EPSG:1133", or several joined by "+". */
   operation?: string;
@@ -87,15 +89,40 @@ export function draftReprojection(options: ReprojectOptions, layer: Layer, warn:
       if (source.vertical) target.vertical ??= source.vertical;
       if (target.epoch !== undefined) target.epoch = epochs.target;
       const { operation, shifts, area } = withMotion(change.decide(where), epochs);
+      const geoid = planGeoid(heights, { source, target, shifts }, { ...options, limits }, warn);
       if (maxError !== undefined && (operation.accuracy ?? Number.POSITIVE_INFINITY) > maxError) {
         const found = `"${operation.name}" ${describeAccuracy(operation.accuracy)}, and --max-error is ${maxError} m.`;
         const wayOut = "Give a grid with --shift-grid, name the frames more exactly, or raise --max-error.";
         throw new GroundgridError("OPERATION_TOO_COARSE", `${found} ${wayOut}`);
       }
       const { source: sourceEpoch, target: targetEpoch } = epochs;
-      return { source, target, operation, shifts: merged(shifts), heights, sourceEpoch, targetEpoch, area, limits };
+      const plan = {
+        source,
+        target,
+        operation,
+        shifts: merged(shifts),
+        heights,
+        sourceEpoch,
+        targetEpoch,
+        area,
+        limits,
+      };
+      return geoid ? { ...plan, operation: { ...operation, vertical: geoid.summary }, heights: geoid.heights } : plan;
     },
   };
+}
+
+/** The options for the stages that measure after a plan: those that described Z before it no longer do. */
+export function optionsAfter<T extends HeightOptions>({ source, target, heights }: ReprojectPlan, options: T): T {
+  const { height } = options;
+  const isOfZ = (height === undefined || height === "z") && target.vertical !== undefined;
+  const after = { ...options };
+  if (isOfZ && (heights.geoid || heights.fromUnit !== heights.toUnit)) after.heightType = after.heightUnit = undefined;
+  // The geoid has done its work, unless there are heights above sea level left to measure with.
+  const given = typeof height === "object" && "dem" in height ? undefined : height === "z" ? target : source;
+  const type = height === undefined ? "ellipsoidal" : (after.heightType ?? given?.vertical?.type);
+  if (heights.geoid && type === "ellipsoidal") after.geoid = undefined;
+  return after;
 }
 
 type Change = Pick<ReprojectPlan, "operation" | "shifts" | "area">;
@@ -117,7 +144,7 @@ function frameChange(options: FrameOptions, ends: Request, limits: Limits, warn:
     warn("FRAME_ASSUMED", `No shift was applied ${framesOf(ends)}, as asked. Positions are off by what parts the two.`);
     return none("No shift: the frames are assumed to be the same", null);
   }
-  const grid = shiftGrid === undefined ? undefined : readNtv2Header(resolve(shiftGrid), limits);
+  const grid = shiftGrid === undefined ? undefined : readShiftGridHeader(resolve(shiftGrid), limits);
   const request = { ...ends, operation: operation?.toString(), grid };
   const choice = chooseRoute(request, warn);
   return {

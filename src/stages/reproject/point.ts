@@ -44,7 +44,8 @@ export class PointTransformer {
     const to = typeof options.to === "string" && /^utm$/i.test(options.to) ? "utm" : loadCrs(options.to);
     const declared = this.layer.crs.vertical ?? (to === "utm" ? undefined : to.vertical);
     const heightType = options.heightType ?? (declared ? undefined : "ellipsoidal");
-    this.draft = draftReprojection({ ...options, to, heightType }, this.layer, this.heard.add);
+    const heightUnit = options.heightUnit ?? (this.layer.crs.vertical ? undefined : "m");
+    this.draft = draftReprojection({ ...options, to, heightType, heightUnit }, this.layer, this.heard.add);
     if (!this.draft.needsFootprint) this.chooseFor([]);
   }
 
@@ -95,7 +96,7 @@ export class PointTransformer {
 
   private choose(positions: readonly (readonly number[])[]): { plan: ReprojectPlan; stage: ReprojectStage } {
     const plan = this.draft.finish(footprintOf(positions));
-    this.chosen = { plan, stage: reprojectStage(plan, this.layer) };
+    this.chosen = { plan, stage: reprojectStage(plan, this.layer, this.heard.add) };
     return this.chosen;
   }
 

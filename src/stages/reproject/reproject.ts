@@ -9,6 +9,7 @@ import { undone } from "../../crs/operations/shifts.js";
 import { geodeticOf, isPlainDegrees, rejectLost } from "../geodetic.js";
 import type { Stage } from "../stage.js";
 import { AreaWatch } from "./area-watch.js";
+import { type GeoidShifter, geoidShifter } from "./geoid-shift.js";
 import type { ReprojectPlan } from "./plan.js";
 import { shifter } from "./shift.js";
 
@@ -17,7 +18,7 @@ export interface ReprojectStage extends Stage {
 }
 
 /** Moves a layer as planned. Afterwards `batch.geodetic`, where it is set, is on the target's frame. */
-export function reprojectStage(plan: ReprojectPlan, layer: Layer, _warn?: Warn): ReprojectStage {
+export function reprojectStage(plan: ReprojectPlan, layer: Layer, warn: Warn = () => {}): ReprojectStage {
   if (!sameCrs(flat(adoptFrame(layer.crs, plan.source)), flat(plan.source))) {
     const reason = `The layer is in ${layer.crs.name}, and cannot be reprojected as if it were in ${plan.source.name}.`;
     throw new GroundgridError("CRS_CONFLICT", `${reason} Leave out "from": the layer carries its own CRS.`);
@@ -30,7 +31,10 @@ export function reprojectStage(plan: ReprojectPlan, layer: Layer, _warn?: Warn):
   const shifters = plan.shifts.map((shift) => shifter(shift, plan));
   const watch = new AreaWatch(plan);
   const remark = remarkOnZ(plan);
-  const { fromUnit, toUnit } = plan.heights;
+  const { fromUnit, toUnit, geoid: step } = plan.heights;
+  const geoid: GeoidShifter | undefined = step && geoidShifter(step, plan, layer, warn);
+  const { vertical } = plan.source;
+  const changesZ = step !== undefined || fromUnit !== toUnit;
 
   function move(batch: Batch): void {
     const { xy, vertexCount } = batch;
@@ -41,7 +45,9 @@ export function reprojectStage(plan: ReprojectPlan, layer: Layer, _warn?: Warn):
       lonLat.set(xy.subarray(0, 2 * vertexCount));
     }
     batch.geodetic = lonLat;
+    if (step?.at === "source") geoid?.shift(batch, lonLat);
     for (const shift of shifters) shift(batch, lonLat);
+    if (step?.at === "target") geoid?.shift(batch, lonLat);
     if (target.fromGeodetic(lonLat, xy, vertexCount) > 0) {
       rejectLost(batch, xy, (vertex) => explain(lonLat[2 * vertex], lonLat[2 * vertex + 1]));
     }
@@ -63,10 +69,16 @@ export function reprojectStage(plan: ReprojectPlan, layer: Layer, _warn?: Warn):
       crs: plan.target,
       ...(plan.targetEpoch !== undefined && { epoch: plan.targetEpoch }),
       ...(moves && { moved: true }),
+      ...(changesZ && vertical && { fieldVertical: layer.fieldVertical ?? vertical }),
     },
+    join: (pass) => geoid?.grid?.join(pass),
+    close: async () => geoid?.grid?.close(),
     run(batch: Batch): void {
       if (moves) move(batch);
-      else watch.check(batch);
+      else {
+        watch.check(batch);
+        geoid?.shift(batch, geodeticOf(batch, source));
+      }
       const { z } = batch;
       if (!z) return;
       if (fromUnit !== toUnit)
@@ -84,13 +96,19 @@ export function reprojectStage(plan: ReprojectPlan, layer: Layer, _warn?: Warn):
 /** The same operation backwards, which undoes the plan exactly: within 0.01 mm, with or without heights. */
 export function reversePlan(plan: ReprojectPlan): ReprojectPlan {
   const { operation, heights, shifts } = plan;
+  const { geoid } = heights;
   return {
     ...plan,
     source: plan.target,
     target: plan.source,
     operation: shifts.length > 0 ? { ...operation, name: `Reverse of ${operation.name}` } : operation,
     shifts: undone(shifts),
-    heights: { ...heights, fromUnit: heights.toUnit, toUnit: heights.fromUnit },
+    heights: {
+      ...heights,
+      fromUnit: heights.toUnit,
+      toUnit: heights.fromUnit,
+      geoid: geoid && { ...geoid, sign: geoid.sign > 0 ? -1 : 1, at: geoid.at === "source" ? "target" : "source" },
+    },
     sourceEpoch: plan.targetEpoch,
     targetEpoch: plan.sourceEpoch,
     undoing: !plan.undoing,
@@ -108,18 +126,23 @@ function remarkOnZ({ source, target, shifts, heights }: ReprojectPlan): string |
   }
   if (source.vertical) return undefined;
   const shifted = shifts.some((shift) => shift.kind === "geocentric");
-  if (target.vertical && !heights.ellipsoidal) {
-    return `The source does not say what Z is. It was taken to be ${target.vertical.name} already.`;
+  if (target.vertical && !heights.ellipsoidal && !heights.geoid) {
+    const wayOut = "If it is a height above the ellipsoid, pass --height-type ellipsoidal to have it converted.";
+    return `The source does not say what Z is. It was taken to be ${target.vertical.name} already. ${wayOut}`;
+  }
+  const [before, after] = [source, target].map((crs) => (crs.projection ? crs.unit.size : 1));
+  if (target.vertical && heights.isUnitAssumed && (before !== 1 || heights.toUnit !== 1)) {
+    const taken = heights.fromUnit === 1 ? "metres" : `in units of the ${target.vertical.unit.name}`;
+    return `The source does not give the unit of Z, which was taken to be ${taken}. If it is not, pass --height-unit.`;
   }
   if (shifted && heights.ellipsoidal === null) {
     const wayOut =
       "If it is a height above the ellipsoid, pass --height z or name a 3D CRS, to shift it with the frame.";
     return `Z was kept, as is right for a height above sea level. ${wayOut}`;
   }
-  const [before, after] = [source, target].map((crs) => (crs.projection ? crs.unit.size : 1));
   if (shifted && heights.ellipsoidal && before !== 1 && heights.fromUnit === 1) {
     return "Z was shifted as metres, though x and y are not in metres. If it is in feet, pass --height-unit.";
   }
-  if (before === after) return undefined;
+  if (before === after || target.vertical) return undefined;
   return `The unit of x and y changed, and Z was kept as it was. To convert Z too, name a compound CRS on each side.`;
 }

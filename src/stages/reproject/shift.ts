@@ -3,7 +3,7 @@ import { GroundgridError } from "../../core/errors.js";
 import { framesOf } from "../../crs/operations/request.js";
 import type { Shift } from "../../crs/operations/shifts.js";
 import { type GeocentricShift, shiftGeocentric } from "../../geodesy/frame-shift.js";
-import { readNtv2 } from "../../io/raster/ntv2.js";
+import { readShiftGrid } from "../../io/raster/shift-grid.js";
 import { rejectLost } from "../geodetic.js";
 import type { ReprojectPlan } from "./plan.js";
 
@@ -12,15 +12,8 @@ export type Shifter = (batch: Batch, lonLat: Float64Array) => void;
 
 export function shifter(shift: Shift, plan: ReprojectPlan): Shifter {
   if (shift.kind === "geocentric") return (batch, lonLat) => shiftBatch(shift, plan, batch, lonLat);
-  if (shift.kind === "offset") {
-    return ({ vertexCount }, lonLat) => {
-      for (let at = 0; at < 2 * vertexCount; at += 2) {
-        lonLat[at] += shift.lon;
-        lonLat[at + 1] += shift.lat;
-      }
-    };
-  }
-  const grid = readNtv2(shift.file, plan.limits);
+  if (shift.kind === "offset") return (batch, lonLat) => addOffset(shift, lonLat, batch.vertexCount);
+  const grid = readShiftGrid(shift.file, plan.limits);
   return (batch, lonLat) => {
     const lost = shift.inverse ? grid.inverse(lonLat, batch.vertexCount) : grid.forward(lonLat, batch.vertexCount);
     if (lost === 0) return;
@@ -30,6 +23,13 @@ export function shifter(shift: Shift, plan: ReprojectPlan): Shifter {
       throw new GroundgridError("OUTSIDE_GRID", `${found}, so it has no shift ${framesOf(plan)}. ${wayOut}`);
     });
   };
+}
+
+export function addOffset({ lon, lat }: { lon: number; lat: number }, lonLat: Float64Array, count: number): void {
+  for (let at = 0; at < 2 * count; at += 2) {
+    lonLat[at] += lon;
+    lonLat[at + 1] += lat;
+  }
 }
 
 function shiftBatch(shift: GeocentricShift, plan: ReprojectPlan, batch: Batch, lonLat: Float64Array): void {

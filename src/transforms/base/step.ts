@@ -86,8 +86,8 @@ export class Step {
   resultLayer(layer: Layer): Layer {
     let result = this.results.get(layer);
     if (!result) {
-      const { crs, epoch, moved, added = [] } = this.planned?.stages.layer ?? layer;
-      result = withAddedFields({ ...layer, crs, epoch, moved: moved || layer.moved }, added);
+      const { crs, epoch, moved, fieldVertical, added = [] } = this.planned?.stages.layer ?? layer;
+      result = withAddedFields({ ...layer, crs, epoch, fieldVertical, moved: moved || layer.moved }, added);
       const known = provenance.get(layer);
       if (known) provenance.set(result, this.work.changesGeometry ? { files: known.files } : known);
       this.results.set(layer, result);
@@ -107,6 +107,7 @@ export class Step {
     const plan = await planStages(layer, this.work.request, footprint, warn);
     this.work.onPlan?.(plan);
     this.planned = { specs: plan.stages, stages: await chainStages(layer, plan.stages, warn) };
+    this.planned.stages.join({ signal: this.plumbing.signal });
     this.plumbing.layer = this.resultLayer(carried);
   }
 }

@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { GroundgridError } from "../../../src/core/errors.js";
 import { withDefaultLimits } from "../../../src/core/limits.js";
-import { expandLzw } from "../../../src/io/raster/lzw.js";
 import { openRaster } from "../../../src/io/raster/open-raster.js";
+import { expandLzw } from "../../../src/io/raster/tiff/lzw.js";
 import { areaStage } from "../../../src/stages/measure/areas.js";
 import { box, polygon, runStage } from "../../support/measure.js";
 import { geoTiff, gtx, packCodes, saved } from "../../support/rasters.js";
@@ -11,11 +11,11 @@ import { seeded } from "../../support/run.js";
 
 const PLACE = { west: 10, north: 50.2, south: 50, step: 0.01, width: 20, height: 20 };
 const tiff = (more = {}) => geoTiff({ ...PLACE, keys: { 1024: 2, 2048: 4326 }, ...more }, () => 45);
-const open = (bytes, limits) => openRaster(saved(bytes), withDefaultLimits(limits));
+const open = (bytes, limits) => openRaster(saved(bytes), { limits: withDefaultLimits(limits) });
 
 it.each([
-  ["FILE_NOT_FOUND", () => openRaster("absent.tif", withDefaultLimits())],
-  ["IO_ERROR", () => openRaster(import.meta.dirname, withDefaultLimits())],
+  ["FILE_NOT_FOUND", () => openRaster("absent.tif", { limits: withDefaultLimits() })],
+  ["IO_ERROR", () => openRaster(import.meta.dirname, { limits: withDefaultLimits() })],
   ["BAD_GRID_FILE", () => open(Buffer.alloc(0))],
   ["BAD_GRID_FILE", () => open(Buffer.from("ncols 20\nnrows 20\nxllcorner 10\nyllcorner 50\ncellsize 0.01\n"))],
   ["BAD_GRID_FILE", () => open(gtx(PLACE, () => 45).subarray(0, 900))],
@@ -24,8 +24,8 @@ it.each([
   ["BAD_GRID_FILE", () => open(tiff({ compression: 7 }))],
   ["LIMIT_EXCEEDED", () => open(tiff({ tags: { 322: [4, [1e6]], 323: [4, [1e6]] } }))],
   ["LIMIT_EXCEEDED", () => open(tiff(), { gridBytes: 1000 })],
-])("refuses a file with %s (case %#)", async (code, attempt) => {
-  await expect(attempt()).rejects.toMatchObject({ code });
+])("refuses a file with %s (case %#)", (code, attempt) => {
+  expect(attempt).toThrow(expect.objectContaining({ code }));
 });
 
 it("expands LZW, and stops at a code that cannot be", () => {

@@ -177,13 +177,12 @@ describe("heights", () => {
     expect(run("EPSG:4326+5714", "EPSG:4326+5715", [-79, 35, 12]).at[2]).toBe(-12);
   });
 
-  test.each([
-    ["EPSG:4269+5702", "EPSG:4269+5703", /NGVD29.*NAVD88/],
-    ["EPSG:6319", "EPSG:6318+5703", /NAVD88/],
-    ["EPSG:6318+5703", "EPSG:6319", /NAVD88/],
-  ])("%s to %s is refused by name", (from, to, names) => {
-    expect(() => run(from, to, [-79, 35, 100])).toThrow(failure("CRS_UNSUPPORTED", names));
-  });
+  test.each([["EPSG:4269+5702", "EPSG:4269+5703", /NGVD29.*NAVD88/]])(
+    "%s to %s is refused by name",
+    (from, to, names) => {
+      expect(() => run(from, to, [-79, 35, 100])).toThrow(failure("CRS_UNSUPPORTED", names));
+    },
+  );
 });
 
 describe("points in the wrong place", () => {

@@ -1,8 +1,10 @@
 import { readdirSync } from "node:fs";
+import { createRequire } from "node:module";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import type * as Glob from "tinyglobby";
 import { GroundgridError } from "../../core/errors.js";
-import { fileError, systemCode } from "../../io/files/system-errors.js";
-import { statOf } from "./stamps.js";
+import { statOrNothing } from "./output.js";
+import { fileError, systemCode } from "./system-errors.js";
 
 export interface Matches {
   /** Absolute, each once, and in order. */
@@ -17,17 +19,17 @@ export function isWithin(folder: string, path: string): boolean {
 }
 
 /** Finds the files of some globs, files and folders. Case does not count in a glob, so `*.shp` finds `A.SHP`. */
-export async function expandPatterns(patterns: readonly string[]): Promise<Matches> {
-  const { globSync, isDynamicPattern } = await import("tinyglobby");
+export function expandPatterns(patterns: readonly string[]): Matches {
+  const { globSync, isDynamicPattern } = createRequire(import.meta.url)("tinyglobby") as typeof Glob;
   const paths = new Set<string>();
   let base: string | undefined;
 
   function expand(pattern: string): [folder: string, found: string[]] {
-    const stats = statOf(pattern);
+    const stats = statOrNothing(pattern);
     if (stats?.isFile()) return [dirname(resolve(pattern)), [resolve(pattern)]];
     const segments = pattern.split(sep === "/" ? "/" : /[\\/]/);
     const isFixed = (segment: string, at: number): boolean =>
-      !isDynamicPattern(segment) || statOf(segments.slice(0, at + 1).join("/"))?.isDirectory() === true;
+      !isDynamicPattern(segment) || statOrNothing(segments.slice(0, at + 1).join("/"))?.isDirectory() === true;
     const fixed = segments.findIndex((segment, at) => !isFixed(segment, at));
     if (fixed < 0 && !stats?.isDirectory()) return [pattern, []];
     const cwd = resolve(fixed < 0 ? pattern : [...segments.slice(0, fixed), "."].join("/"));

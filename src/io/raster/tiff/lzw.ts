@@ -2,10 +2,7 @@ const CLEAR = 256;
 const END = 257;
 const MOST_CODES = 4096;
 
-/**
- * Expands TIFF's LZW into at most `size` bytes, and stops early at a code that cannot be. The geotiff package's own
- * decoder follows such a code round a loop until memory runs out.
- */
+/** Expands TIFF's LZW into at most `size` bytes, and stops early at a code that cannot be. */
 export function expandLzw(packed: Uint8Array, size: number): Uint8Array<ArrayBuffer> {
   const out = new Uint8Array(size);
   // Every string in the table is a run of the output so far.

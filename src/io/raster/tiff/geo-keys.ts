@@ -1,10 +1,10 @@
-import type { Crs, HeightType, Unit } from "../../core/crs.js";
-import { GroundgridError } from "../../core/errors.js";
-import { METRES_PER_FOOT, METRES_PER_US_FOOT } from "../../core/units.js";
-import { parseCrs } from "../../crs/read/parse.js";
-
-/** A GeoTIFF's keys, by the names that the geotiff package gives them. */
-export type GeoKeys = Partial<Record<string, number | string | ArrayLike<number>>>;
+import type { Crs, Unit } from "../../../core/crs.js";
+import { GroundgridError } from "../../../core/errors.js";
+import { METRES_PER_FOOT, METRES_PER_US_FOOT } from "../../../core/units.js";
+import { findCrs } from "../../../crs/catalogue/records.js";
+import { parseCrs } from "../../../crs/read/parse.js";
+import type { Reference } from "../image.js";
+import type { GeoKeys } from "./directory.js";
 
 const USER_DEFINED = 32767;
 const GEOGRAPHIC_MODEL = 2;
@@ -55,8 +55,18 @@ const PARAMETERS: Record<string, string[]> = {
   y_0: ["FalseNorthing", "FalseOriginNorthing", "CenterNorthing"],
 };
 
+export function referenceOfKeys(keys: GeoKeys): Reference {
+  const code = keys.GTModelTypeGeoKey === GEOGRAPHIC_MODEL ? codeOf(keys.GeographicTypeGeoKey) : undefined;
+  // A code that is newer than the catalogue leaves the frame unknown, but the keys still tell the unit.
+  const isNew = code && !findCrs(`EPSG:${code}`) && !keys.GeogPrimeMeridianLongGeoKey;
+  if (isNew && DEGREES.includes(Number(keys.GeogAngularUnitsGeoKey ?? DEGREES[0]))) {
+    return { crs: "degrees", unknownCode: `EPSG:${code}`, ...verticalOfKeys(keys) };
+  }
+  return { crs: crsOfKeys(keys), ...verticalOfKeys(keys) };
+}
+
 /** The horizontal CRS, or null where the keys name none. */
-export function crsOfKeys(keys: GeoKeys): Crs | null {
+function crsOfKeys(keys: GeoKeys): Crs | null {
   const registered = codeOf(keys.ProjectedCSTypeGeoKey);
   if (registered) {
     const crs = parseCrs(`EPSG:${registered}`);
@@ -79,7 +89,7 @@ export function crsOfKeys(keys: GeoKeys): Crs | null {
 }
 
 /** What the keys say of the heights themselves. */
-export function verticalOfKeys(keys: GeoKeys): { type?: HeightType; unit?: Unit } {
+export function verticalOfKeys(keys: GeoKeys): Omit<Reference, "crs"> {
   const code = codeOf(keys.VerticalCSTypeGeoKey);
   const unit = keys.VerticalUnitsGeoKey === undefined ? undefined : namedUnit(keys.VerticalUnitsGeoKey);
   if (!code) return { unit };
@@ -87,7 +97,7 @@ export function verticalOfKeys(keys: GeoKeys): { type?: HeightType; unit?: Unit 
   if (code > 5000 && code <= 5033) return { type: "ellipsoidal", unit };
   if (code > 5100 && code <= 5106) return { type: "orthometric", unit };
   const vertical = verticalOfCode(code);
-  return { type: vertical?.type, unit: unit ?? vertical?.unit };
+  return { type: vertical?.type, unit: unit ?? vertical?.unit, vertical };
 }
 
 /** The code is a vertical CRS's, or for ellipsoidal heights a three-dimensional geographic one's. */
