@@ -30,6 +30,7 @@ export {
 export { applyHelmert, type Helmert } from "./geodesy/helmert.js";
 export { type Loxodrome, loxodromeBetween, loxodromeFrom } from "./geodesy/loxodrome.js";
 export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surface.js";
+export type { FieldSpec } from "./io/fields/fixed.js";
 export type { LayerSource } from "./io/files/source-stream.js";
 export type { LayerTarget } from "./io/files/target-stream.js";
 export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust/adjust.js";
@@ -125,6 +126,7 @@ export type { TopologySummary } from "./stages/topology/types.js";
 export type { StreamOptions } from "./transforms/base/plumbing.js";
 export type { ReadOptions } from "./transforms/base/reader.js";
 export type { StageOptions } from "./transforms/base/step.js";
+export type { FeatureReadable, FeatureTransform } from "./transforms/base/typed.js";
 export type { WriteLayerOptions } from "./transforms/base/writer.js";
 export type { TopologyStreamOptions } from "./transforms/check-topology.js";
 export { type Feature, LAYER, layerOf } from "./transforms/features/carried.js";

@@ -3,6 +3,7 @@ import { GroundgridError } from "../core/errors.js";
 import type { Field, Layer } from "../core/layer.js";
 import type { Warnings } from "../core/warnings.js";
 import type { Destination, WriteOptions } from "../io/destination.js";
+import type { FixedFields } from "../io/fields/fixed.js";
 import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "../io/fields/schema.js";
 import type { Output } from "../io/files/output.js";
 import type { Encoded } from "../io/format.js";
@@ -24,6 +25,8 @@ export interface BatchWriterOptions extends WriteOptions {
   schema?: Schema;
   /** Fields that keep their type and size wherever the values fit them. */
   declared?: Field[];
+  /** Fields that keep them whatever the values are. */
+  fixed?: FixedFields;
   threads?: number;
   /** Hears of a batch in which the format has refused features only once the columns were known. */
   onRefused?(batch: Batch): Promise<void>;
@@ -35,7 +38,8 @@ export interface BatchWriterOptions extends WriteOptions {
  */
 export class BatchWriter {
   private readonly scan = emptySchemaScan();
-  private readonly spool: Spool | undefined;
+  private spool: Spool | undefined;
+  private schema: Schema | undefined;
   private processor: Processor | undefined;
   private target: Target | undefined;
   private count = 0;
@@ -47,14 +51,19 @@ export class BatchWriter {
     private readonly options: BatchWriterOptions,
   ) {
     files.check(destination.path);
-    if (!FORMATS[destination.format].isTable || options.schema) return;
-    const spool = new Spool();
-    files.onDiscard(() => spool.remove());
-    this.spool = spool;
+    this.schema = options.schema;
+    files.onDiscard(async () => this.spool?.remove());
   }
 
   /** Leaves refusals and warnings on the batch. One call at a time. */
   async write(batch: Batch): Promise<void> {
+    const { fixed } = this.options;
+    if (!this.processor && FORMATS[this.destination.format].isTable) {
+      if (batch.kept === 0) return;
+      this.schema ??= fixed?.wholeSchema(batch);
+      if (!this.schema) this.spool = new Spool();
+    }
+    fixed?.hold(batch, this.schema);
     const { spool } = this;
     this.processor ??= await createProcessor({
       ...this.task(spool ? PACKED : await this.open()),
@@ -100,7 +109,8 @@ export class BatchWriter {
     const { destination, layer, options } = this;
     const { declared = [] } = options;
     const found = finishSchema(this.scan, declared);
-    const schema = options.schema ?? (this.count === 0 ? { ...found, columns: declared } : found);
+    const columns = this.count === 0 ? declared : found.columns;
+    const schema = this.schema ?? { ...found, columns: options.fixed?.columns(columns) ?? columns };
     const writing = await planWriting(layer, destination, async () => schema, options, options.warnings.add);
     this.target = await Target.open(destination, this.files, writing, layer, options.warnings.add);
     return writing;

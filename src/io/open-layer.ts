@@ -57,6 +57,8 @@ export interface OpenLayerOptions extends InputOptions {
 /** An open layer. Passes over a file may overlap, but not those over a pipe. */
 export class LayerReader {
   readonly layer: Layer;
+  /** It is read from a temporary file, so passes may overlap wherever that came from. */
+  isCopy = false;
 
   constructor(
     readonly formatName: FormatName,
@@ -123,6 +125,7 @@ export async function openLayer(path: string, options: OpenLayerOptions = {}): P
     const reader =
       container === "zip" ? await openZipped(file, scratch, opening) : await openAs(container, file, opening);
     if (!folder) return reader;
+    reader.isCopy = true;
     const close = reader.source.close.bind(reader.source);
     Object.assign(reader.source, {
       files: isPipe ? [] : [path],

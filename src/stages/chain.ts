@@ -6,6 +6,7 @@ import type { HandoverOptions } from "./handover.js";
 import type { HeightOptions } from "./heights/options.js";
 import type { AreaOptions } from "./measure/areas.js";
 import type { MeasuredOptions } from "./measure/measured.js";
+import { staleStage } from "./measure/stale.js";
 import type { OverlaySpec } from "./overlay/types.js";
 import type { ReprojectPlan } from "./reproject/plan.js";
 import type { Stage } from "./stage.js";
@@ -15,6 +16,7 @@ export type StageSpec =
   | { name: "guard" }
   | ({ name: "handover" } & HandoverOptions)
   | { name: "check" }
+  | { name: "stale"; fields: string[] }
   | { name: "densify"; metres: number; limits?: Partial<Limits> }
   | OverlaySpec
   | { name: "reproject"; plan: ReprojectPlan }
@@ -29,6 +31,8 @@ async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<S
       return coordinateGuard(layer);
     case "handover":
       return (await import("./handover.js")).handoverStage(spec, layer);
+    case "stale":
+      return staleStage(spec.fields, layer);
     case "check":
       return (await import("./check/check.js")).checkStage(spec, layer, warn);
     case "densify":

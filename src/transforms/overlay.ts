@@ -56,7 +56,7 @@ export function overlayStream(options: OverlayStreamOptions): Transform {
           if (field) warnOfReplacement(batch, part, field.name);
         }
         plumbing.warnings.merge(batch.warnings.list());
-        const failure = plumbing.refuse(batch, (part) => ({ file: parcelOf(part)[LAYER]?.file }), parcelOf);
+        const failure = await plumbing.refuse(batch, (part) => ({ file: parcelOf(part)[LAYER]?.file }), parcelOf);
         const builder = new GeometryBuilder(batch);
         await stream.send(batch, (part) => {
           const { bbox: _bbox, crs: _crs, ...feature }: Feature & { crs?: unknown } = parcelOf(part);

@@ -1,16 +1,33 @@
 import { Readable, Transform, type TransformCallback } from "node:stream";
+import type { GeoJsonProperties, Geometry } from "geojson";
+import { checkOptionNames, type OptionTable } from "../core/options.js";
 import { streamBytes } from "../io/files/byte-source.js";
 import { PIPE_FORMAT } from "../io/formats.js";
 import { geoJson } from "../io/geojson/format.js";
 import { geoJsonSource } from "../io/geojson/source.js";
 import { type InputOptions, LayerReader, type OpenLayerOptions, openOptions } from "../io/open-layer.js";
-import { type StreamOptions, settle } from "./base/plumbing.js";
-import { Reader } from "./base/reader.js";
+import { STREAM_TABLE, type StreamOptions, settle } from "./base/plumbing.js";
+import { Reader, type ReadOptions } from "./base/reader.js";
+import type { FeatureTransform } from "./base/typed.js";
 
-export type ParseOptions = Pick<InputOptions, "from" | "swapXy" | "encoding" | "limits"> & StreamOptions;
+export type ParseOptions = Pick<InputOptions, "from" | "swapXy" | "encoding" | "limits"> &
+  StreamOptions &
+  Pick<ReadOptions, "threads">;
+
+const TABLE: OptionTable<ParseOptions> = {
+  ...STREAM_TABLE,
+  from: true,
+  swapXy: true,
+  encoding: true,
+  limits: true,
+  threads: true,
+};
 
 /** Bytes of GeoJSON or newline-delimited GeoJSON in, Features out. */
-export function parseGeoJSON(options: ParseOptions = {}): Transform {
+export function parseGeoJSON<G extends Geometry | null = Geometry | null, P = GeoJsonProperties>(
+  options: ParseOptions = {},
+): FeatureTransform<G, P> {
+  checkOptionNames(options, TABLE, "parseGeoJSON()");
   return new ParseStream(options);
 }
 

@@ -1,26 +1,44 @@
 import { Readable } from "node:stream";
+import type { GeoJsonProperties, Geometry } from "geojson";
+import { checkOptionNames, type OptionTable } from "../core/options.js";
+import { INPUT_TABLE } from "../engine/option-tables.js";
 import { statOrNothing } from "../io/files/output.js";
+import { type LayerSource, pathOf, sourceOf } from "../io/files/source-stream.js";
 import { openLayer } from "../io/open-layer.js";
+import { STREAM_TABLE } from "./base/plumbing.js";
 import { Reader, type ReadOptions } from "./base/reader.js";
+import type { FeatureReadable } from "./base/typed.js";
 
-/** The Features of a file in any format, each carrying its layer. The stream emits "layer" before the first. */
-export function readLayer(path: string, options: ReadOptions = {}): Readable {
+const TABLE: OptionTable<ReadOptions> = { ...INPUT_TABLE, ...STREAM_TABLE, format: true, threads: true };
+
+/** The Features of a layer in any format, each carrying its layer. The stream emits "layer" before the first. */
+export function readLayer<G extends Geometry | null = Geometry | null, P = GeoJsonProperties>(
+  source: LayerSource,
+  options: ReadOptions = {},
+): FeatureReadable<G, P> {
+  checkOptionNames(options, TABLE, "readLayer()");
+  const { path, piped } = sourceOf(source);
   const stream: Readable = new Readable({
     objectMode: true,
     read: () => reader.read(),
     destroy: (error, callback) => reader.destroy(error, callback),
   });
-  const found = statOrNothing(path);
+  const found = path === "-" ? undefined : statOrNothing(path);
   const reader = new Reader(stream, options, {
-    open: (opening) => openLayer(path, opening),
-    isFile: path !== "-" && !found?.isFIFO(),
-    bytes: found?.size,
+    open: (opening) => openLayer(path, { ...opening, piped }),
+    isFile: found?.isFile() || piped?.size !== undefined,
+    bytes: found?.size ?? piped?.size,
+    release: piped?.release,
     onEnd: () => stream.push(null),
   });
   return stream;
 }
 
-/** {@link readLayer} for a `.shp`, which may be named without its extension, or a `.zip` that holds one. */
-export function readShapefile(path: string, options: ReadOptions = {}): Readable {
-  return readLayer(/\.(shp|zip)$/i.test(path) ? path : `${path}.shp`, options);
+/** {@link readLayer} for a `.shp`, which may be named without its extension, or a zip that holds one. */
+export function readShapefile<G extends Geometry | null = Geometry | null, P = GeoJsonProperties>(
+  source: LayerSource,
+  options: ReadOptions = {},
+): FeatureReadable<G, P> {
+  const path = pathOf(source);
+  return readLayer(path === undefined || /\.(shp|zip)$/i.test(path) ? source : `${path}.shp`, options);
 }

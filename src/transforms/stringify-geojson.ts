@@ -1,11 +1,12 @@
 import { Transform } from "node:stream";
 import { badOption } from "../core/errors.js";
+import { checkOptionNames, type OptionTable } from "../core/options.js";
 import { destinationOf, type WriteOptions } from "../io/destination.js";
 import type { OutputFile } from "../io/files/output-file.js";
 import { alternatives, FORMATS, formatsThat } from "../io/formats.js";
 import { Outlet } from "./base/outlet.js";
 import type { Callback } from "./base/plumbing.js";
-import type { StageOptions } from "./base/step.js";
+import { STAGE_TABLE, type StageOptions } from "./base/step.js";
 import { Writer } from "./base/writer.js";
 import type { Feature } from "./features/carried.js";
 
@@ -14,8 +15,11 @@ export interface StringifyOptions extends StageOptions, Pick<WriteOptions, "prec
   format?: "geojson" | "ndjson";
 }
 
+const TABLE: OptionTable<StringifyOptions> = { ...STAGE_TABLE, precision: true, format: true };
+
 /** Features in, bytes of GeoJSON out. */
 export function stringifyGeoJSON(options: StringifyOptions = {}): Transform {
+  checkOptionNames(options, TABLE, "stringifyGeoJSON()");
   return new StringifyStream(options);
 }
 

@@ -3,8 +3,9 @@ import { Batch } from "../../core/batch.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
-import { type Feature, LAYER, LayerTracker, ORIGIN, provenance } from "../features/carried.js";
+import { type Feature, LAYER, ORIGIN, provenance } from "../features/carried.js";
 import { addGeometry, FeatureAttributes } from "../features/from-feature.js";
+import { LayerTracker } from "../features/tracker.js";
 import { Intake, isFull } from "./intake.js";
 import { Outlet } from "./outlet.js";
 import { type Callback, Plumbing, settle } from "./plumbing.js";
@@ -38,10 +39,14 @@ export class BatchStream extends Transform {
     private readonly begin: (layer: Layer) => Promise<BatchWork>,
   ) {
     super({ objectMode: true });
-    this.tracker = new LayerTracker(options.from);
     this.plumbing = new Plumbing(this, options);
+    this.tracker = new LayerTracker(options.from, this.plumbing);
     this.outlet = new Outlet(this, this.plumbing.signal);
-    this.intake = new Intake(this.plumbing, { add: (feature) => this.add(feature), flush: () => this.flush() });
+    this.intake = new Intake(this.plumbing, {
+      add: (feature) => this.add(feature),
+      flush: () => this.flush(),
+      tracker: this.tracker,
+    });
   }
 
   /** Sends out a batch's features that are not refused, as fast as they are read. */

@@ -49,7 +49,7 @@ export class Gathered {
     } else {
       for (const [i, step] of steps.entries()) step.plumbing.warnings.merge(heard[i]);
       for (const later of steps.slice(1)) later.seen += batch.count;
-      const failure = this.refuse(steps[0]);
+      const failure = await this.refuse(steps[0]);
       await route.deliver({ ...this.load(steps), foresight });
       if (failure) steps[0].plumbing.stream.destroy(failure);
     }
@@ -61,7 +61,7 @@ export class Gathered {
   async pass(step: Step, next: Step, into: Gathered): Promise<Error | undefined> {
     const { batch } = this;
     step.plumbing.warnings.merge(await this.run(step));
-    const failure = this.refuse(step);
+    const failure = await this.refuse(step);
     const { featureAt } = this.load([step]);
     for (let index = 0; index < batch.count; index++) {
       if (!batch.isRejected(index)) into.add(featureAt(index), this.copies[index][LAYER], ++next.seen);
@@ -84,7 +84,7 @@ export class Gathered {
     return warnings;
   }
 
-  private refuse({ plumbing }: Step): Error | undefined {
+  private refuse({ plumbing }: Step): Promise<Error | undefined> {
     return plumbing.refuse(
       this.batch,
       (index) => ({ file: this.layers[index].file }),
@@ -103,7 +103,7 @@ export class Gathered {
       copy[LAYER] = step.resultLayer(layer);
       if (added.length === 0) continue;
       // Not a spread: V8 adds keys to a spread copy several times more slowly.
-      const properties = spreadableObject();
+      const properties = spreadableObject(copy[LAYER]);
       for (const name in copy.properties) setOwn(properties, name, copy.properties[name]);
       for (let i = 0; i < added.length; i++) {
         const { name, type, decimals } = added[i];

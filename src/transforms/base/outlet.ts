@@ -1,4 +1,6 @@
 import type { Readable } from "node:stream";
+import type { Feature } from "../features/carried.js";
+import { Lineage } from "./lineage.js";
 
 /** The readable side of a stream: it pushes items as fast as they are read, and makes each only then. */
 export class Outlet {
@@ -6,14 +8,19 @@ export class Outlet {
   private next: (() => unknown) | undefined;
   private done: (() => void) | undefined;
   private last: Promise<void> = Promise.resolve();
+  private readonly lineage: Lineage | undefined;
 
   /** `closed` aborts when the stream is destroyed. */
   constructor(
     private readonly stream: Readable,
     private readonly closed: AbortSignal,
   ) {
-    if (stream.readableObjectMode)
-      stream[Symbol.asyncIterator] = (): ReturnType<Readable["iterator"]> => quickIterator(stream);
+    if (!stream.readableObjectMode) return;
+    this.lineage = Lineage.of(stream);
+    stream[Symbol.asyncIterator] = (): ReturnType<Readable["iterator"]> => {
+      this.lineage?.iterated();
+      return quickIterator(stream);
+    };
   }
 
   /** Resolves when `next` has given undefined, or else when this stream or the sender's is destroyed. */
@@ -49,6 +56,7 @@ export class Outlet {
       else {
         // Before the push, which may itself lead to a read.
         this.isWanted = false;
+        this.lineage?.handOut(item as Feature);
         if (this.stream.push(item)) this.isWanted = true;
       }
     }

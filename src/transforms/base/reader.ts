@@ -31,6 +31,8 @@ export interface Opener {
   isFile?: boolean;
   /** Its size, where that is known. */
   bytes?: number;
+  /** Lets go of what was to be read. */
+  release?(): void;
   /** Called when all has been handed on. */
   onEnd?(): void;
 }
@@ -66,6 +68,7 @@ export class Reader {
   /** Calls back once the files are closed. */
   destroy(error: Error | null, callback: Callback): void {
     this.plumbing.release();
+    if (!this.running) this.opener.release?.();
     settle(this.running, () => callback(error));
   }
 
@@ -77,22 +80,34 @@ export class Reader {
       pool.expect(opener.bytes ?? 0);
       reader = await opener.open({ ...options, signal: plumbing.signal, warn: plumbing.warnings.add });
       const { layer, files } = reader;
-      const isFile = opener.isFile && files.length > 0;
-      const footprint = isFile ? (): Promise<Footprint> => this.reopened((again) => again.footprint()) : undefined;
-      provenance.set(layer, { files, footprint });
+      const { isFile } = opener;
+      const footprint = (): Promise<Footprint> => this.reopened((again) => again.footprint());
+      const schema = (): Promise<Schema> =>
+        this.reopened(async (again) => (await scanLayer(again, new Pool(1), { schema: true, skip: true })).schema);
+      provenance.set(layer, isFile ? { files, footprint, schema } : { files });
       plumbing.layer = layer;
+      plumbing.lineage.findFollowers();
       this.stream.emit("layer", layer);
 
-      const route = await Route.from(this, layer);
+      const route = await this.firstRoute(reader);
       // A step that leaves features out would change what the columns must hold.
       const isForeseen = isFile && layer.fields && !route.steps.some(({ plumbing }) => plumbing.options.onReject);
       const foresight = isForeseen ? this.foresightOf(reader, pool, route) : undefined;
       if (foresight) await route.writer?.expect(foresight);
       await this.pass(reader, pool, route, foresight);
     } finally {
-      await Promise.all([pool.close(), reader?.close()]);
+      await Promise.all([pool.close(), reader?.close()]).finally(opener.release);
     }
     if (!this.stream.destroyed) opener.onEnd?.();
+  }
+
+  /** A stream that had to be copied to disk, as a zip is, can be read twice for as long as it is open. */
+  private async firstRoute(reader: LayerReader): Promise<Route> {
+    const known = provenance.get(reader.layer);
+    if (!known || known.footprint || !reader.isCopy) return Route.from(this, reader.layer);
+    let found: Footprint | undefined;
+    known.footprint = async (): Promise<Footprint> => (found ??= await reader.footprint());
+    return Route.from(this, reader.layer).finally(() => (known.footprint = undefined));
   }
 
   /** Where a route ceases to be private, the rest of the chunks go by what is left of it. */
@@ -136,7 +151,7 @@ export class Reader {
     if (this.stream.destroyed || route.isCut) return;
 
     plumbing.warnings.merge(handed[0]);
-    const failure = plumbing.refuse(batch, () => ({ file: layer.file }));
+    const failure = await plumbing.refuse(batch, () => ({ file: layer.file }));
     if (rejects) {
       const featureAt = featureMaker(batch, layer);
       await sendStepByStep(route.steps, route, foresight, (first) => {

@@ -28,6 +28,7 @@ export class StageStream extends Transform {
     this.intake = new Intake(this.step.plumbing, {
       add: (feature) => this.add(feature),
       flush: () => this.send(false),
+      tracker: this.step.tracker,
     });
   }
 
@@ -74,7 +75,7 @@ export class StageStream extends Transform {
 
   private async send(isLast: boolean): Promise<void> {
     const { step, gathered } = this;
-    const layer = step.tracker.layer ?? (isLast ? (step.plumbing.upstreamLayer() ?? step.tracker.given) : undefined);
+    const layer = step.tracker.layer ?? (isLast ? this.layerOfNothing() : undefined);
     if (!layer) return;
     this.isSampling ||= !(await step.plan(layer));
     if (this.isSampling) {
@@ -84,6 +85,14 @@ export class StageStream extends Transform {
     if (gathered.batch.count === 0) return;
     if (!this.route?.isIntact) this.route = await Route.from(step, step.resultLayer(layer));
     await gathered.send([step, ...this.route.steps], this.route);
+  }
+
+  /** With no Feature to ask, the layer is the one before, or else one that is in the target CRS already. */
+  private layerOfNothing(): Layer | undefined {
+    const { plumbing, tracker, work } = this.step;
+    const layer = plumbing.upstreamLayer() ?? tracker.given;
+    if (!layer && typeof work.request.to === "object") plumbing.layer = { crs: work.request.to };
+    return layer;
   }
 
   private async planFromSample(layer: Layer, isWhole: boolean): Promise<void> {

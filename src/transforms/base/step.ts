@@ -3,17 +3,21 @@ import type { Batch } from "../../core/batch.js";
 import type { Crs } from "../../core/crs.js";
 import type { GroundgridError } from "../../core/errors.js";
 import { type Footprint, type Layer, withAddedFields } from "../../core/layer.js";
+import type { OptionTable } from "../../core/options.js";
 import { planStages, type StagePlan, type StageRequest } from "../../engine/plan.js";
 import { chainStages, type StageSpec } from "../../stages/chain.js";
 import type { Stage } from "../../stages/stage.js";
-import { type Feature, LayerTracker, provenance } from "../features/carried.js";
+import { type Feature, provenance } from "../features/carried.js";
+import { LayerTracker } from "../features/tracker.js";
 import { Outlet } from "./outlet.js";
-import { Plumbing, type StreamOptions } from "./plumbing.js";
+import { Plumbing, STREAM_TABLE, type StreamOptions } from "./plumbing.js";
 
 export interface StageOptions extends StreamOptions {
   /** The CRS of plain Features, which are otherwise WGS 84. Features that carry another are refused. */
   from?: string | Crs;
 }
+
+export const STAGE_TABLE: OptionTable<StageOptions> = { ...STREAM_TABLE, from: true };
 
 /** What one of the public stage streams does. */
 export interface Work {
@@ -45,8 +49,8 @@ export class Step {
     options: StageOptions,
     readonly work: Work,
   ) {
-    this.tracker = new LayerTracker(options.from);
     this.plumbing = new Plumbing(stream, options);
+    this.tracker = new LayerTracker(options.from, this.plumbing);
     this.outlet = new Outlet(stream, this.plumbing.signal);
     steps.set(this.plumbing, this);
   }
@@ -89,7 +93,7 @@ export class Step {
       const { crs, epoch, moved, fieldVertical, added = [] } = this.planned?.stages.layer ?? layer;
       result = withAddedFields({ ...layer, crs, epoch, fieldVertical, moved: moved || layer.moved }, added);
       const known = provenance.get(layer);
-      if (known) provenance.set(result, this.work.changesGeometry ? { files: known.files } : known);
+      if (known) provenance.set(result, this.work.changesGeometry ? { ...known, footprint: undefined } : known);
       this.results.set(layer, result);
     }
     return result;
@@ -104,10 +108,12 @@ export class Step {
     // On a Feature, what earlier stages added is among its properties, which a user's stage may have changed too.
     const layer = { ...carried, added: undefined, fields: undefined };
     const warn = this.plumbing.warnings.add;
-    const plan = await planStages(layer, this.work.request, footprint, warn);
+    const later = this.plumbing.downstream().flatMap((each) => steps.get(each)?.work.request ?? []);
+    const plan = await planStages(layer, this.work.request, footprint, warn, later);
     this.work.onPlan?.(plan);
     this.planned = { specs: plan.stages, stages: await chainStages(layer, plan.stages, warn) };
     this.planned.stages.join({ signal: this.plumbing.signal });
     this.plumbing.layer = this.resultLayer(carried);
+    this.plumbing.lineage.findFollowers();
   }
 }

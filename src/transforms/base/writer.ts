@@ -2,24 +2,32 @@ import type { Writable } from "node:stream";
 import { Batch } from "../../core/batch.js";
 import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
+import { NO_CRS } from "../../crs/none.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { BatchWriter } from "../../engine/batch-writer.js";
 import { STREAM_THREADS } from "../../engine/threads/pool.js";
 import type { Destination, WriteOptions } from "../../io/destination.js";
+import { type FieldSpec, FixedFields } from "../../io/fields/fixed.js";
 import type { Schema } from "../../io/fields/schema.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { OutputFile } from "../../io/files/output-file.js";
 import { FORMATS } from "../../io/formats.js";
 import { AttributeText } from "../../io/json/attribute-text.js";
-import { type Feature, LayerTracker, provenance } from "../features/carried.js";
+import { type Feature, provenance } from "../features/carried.js";
 import { addAttributes, addGeometry } from "../features/from-feature.js";
 import type { Foresight, Load } from "../features/load.js";
 import { featureMaker } from "../features/to-feature.js";
+import { LayerTracker } from "../features/tracker.js";
 import { BATCH_FEATURES, Intake, isFull } from "./intake.js";
 import { type Callback, Plumbing, settle } from "./plumbing.js";
 import type { StageOptions } from "./step.js";
 
-export type WriteLayerOptions = WriteOptions & StageOptions & { threads?: number };
+export interface WriteLayerOptions extends WriteOptions, StageOptions {
+  /** How many threads may encode a very large table, the main one included. */
+  threads?: number;
+  /** Columns of a table whose type or size is fixed. They come first. If they are all, each with its width, nothing is spooled. */
+  fields?: readonly FieldSpec[];
+}
 
 /** A whole batch is encoded at once, so rows that are wider than this go through the spool, which can cut it. */
 const WIDEST_ROW = 2048;
@@ -34,6 +42,7 @@ export class Writer {
   private readonly text = new AttributeText();
   private features: Feature[] = [];
   private seen = 0;
+  private readonly fixed: FixedFields | undefined;
   private open: { files: Output; writer: BatchWriter; foresight?: Foresight } | undefined;
 
   constructor(
@@ -42,9 +51,14 @@ export class Writer {
     private readonly options: WriteLayerOptions,
     private readonly pipe?: OutputFile,
   ) {
-    this.tracker = new LayerTracker(options.from);
+    this.fixed = options.fields && new FixedFields(options.fields, FORMATS[destination.format], options.cutText);
     this.plumbing = new Plumbing(stream, options);
-    this.intake = new Intake(this.plumbing, { add: (feature) => this.add(feature), flush: () => this.flush() });
+    this.tracker = new LayerTracker(options.from, this.plumbing);
+    this.intake = new Intake(this.plumbing, {
+      add: (feature) => this.add(feature),
+      flush: () => this.flush(),
+      tracker: this.tracker,
+    });
     writers.set(this.plumbing, this);
   }
 
@@ -59,7 +73,7 @@ export class Writer {
     const { path, format } = this.destination;
     return this.intake.inTurn(async () => {
       const isFile = path !== "-" && statOrNothing(path)?.isFile() !== false;
-      if (this.open || !FORMATS[format].isTable || !isFile || this.options.onReject) return;
+      if (this.open || !FORMATS[format].isTable || !isFile || this.options.onReject || this.fixed) return;
       const schema = await foresight.schema();
       const rowBytes = schema.columns.reduce((sum, { width }) => sum + width, 0);
       if (rowBytes > 0 && rowBytes <= WIDEST_ROW) this.begin(schema).foresight = foresight;
@@ -87,7 +101,7 @@ export class Writer {
   finish(callback: Callback): void {
     const finished = this.intake.inTurn(async () => {
       await this.flush();
-      const { files, writer } = this.open ?? this.begin();
+      const { files, writer } = this.open ?? (await this.beginEmpty());
       await writer.finish();
       await files.commit();
       await files.discard();
@@ -97,7 +111,7 @@ export class Writer {
 
   destroy(error: Error | null, callback: Callback): void {
     this.plumbing.release();
-    const discard = async (): Promise<void> => this.open?.files.discard();
+    const discard = (): Promise<unknown> => Promise.all([this.open?.files.discard(), this.pipe?.abandon?.()]);
     // Once now, so that the files are gone when the error is heard of, and once more after any work that is under way.
     settle(Promise.allSettled([discard(), this.intake.busy]).then(discard), () => callback(error));
   }
@@ -155,11 +169,11 @@ export class Writer {
     await writer.write(batch);
     this.plumbing.warnings.merge(batch.warnings.list());
     for (const index of settled) batch.rejected.delete(index);
-    this.refuse(batch, featureAt);
+    await this.refuse(batch, featureAt);
   }
 
-  private refuse(batch: Batch, featureAt: Load["featureAt"]): void {
-    const failure = this.plumbing.refuse(
+  private async refuse(batch: Batch, featureAt: Load["featureAt"]): Promise<void> {
+    const failure = await this.plumbing.refuse(
       batch,
       () => ({ file: this.pipe ? undefined : this.destination.path }),
       featureAt,
@@ -167,9 +181,25 @@ export class Writer {
     if (failure) throw failure;
   }
 
-  private begin(schema?: Schema): NonNullable<Writer["open"]> {
-    const { pipe, plumbing, options, tracker } = this;
-    const carried = tracker.layer ?? plumbing.upstreamLayer() ?? tracker.given ?? { crs: WGS84_CRS };
+  /** No Feature has come to tell the CRS and the columns, so the stream before this one is asked. */
+  private async beginEmpty(): Promise<NonNullable<Writer["open"]>> {
+    const { plumbing, tracker } = this;
+    const layer = tracker.layer ?? plumbing.upstreamLayer() ?? tracker.given;
+    if (!FORMATS[this.destination.format].isTable) return this.begin(undefined, layer);
+    if (!layer) {
+      const message =
+        'No feature came to tell the CRS, so the empty layer has none. Give the writer "from" to name it.';
+      plumbing.warn("CRS_MISSING", message);
+      return this.begin(undefined, { crs: NO_CRS });
+    }
+    const found = this.fixed ? undefined : await provenance.get(layer)?.schema?.();
+    const columns = new Map([...(found?.columns ?? []), ...(layer.added ?? [])].map((each) => [each.name, each]));
+    return this.begin(found && { ...found, columns: [...columns.values()] }, layer);
+  }
+
+  private begin(schema?: Schema, layer = this.tracker.layer): NonNullable<Writer["open"]> {
+    const { pipe, plumbing, options, fixed } = this;
+    const carried = layer ?? plumbing.upstreamLayer() ?? this.tracker.given ?? { crs: WGS84_CRS };
     const { overwrite, threads = STREAM_THREADS } = options;
     const files = new Output({ overwrite, inputs: provenance.get(carried)?.files, signal: plumbing.signal, pipe });
     // What stages added is among the properties by now, and only its declared sizes are of use.
@@ -181,9 +211,10 @@ export class Writer {
         ...options,
         threads,
         schema,
+        fixed,
         declared: [...(carried.fields ?? []), ...(carried.added ?? [])],
         warnings: plumbing.warnings,
-        onRefused: async (batch) => this.refuse(batch, featureMaker(batch, carried)),
+        onRefused: (batch) => this.refuse(batch, featureMaker(batch, carried)),
       },
     );
     this.open = { files, writer };

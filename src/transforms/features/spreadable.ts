@@ -1,6 +1,7 @@
 // In Node 20, `{ ...properties, more }` gives every result a hidden class of its own, which makes the spread and all that
 // follows about six times slower. V8 takes another way for a source with a private field, and nothing can see that field:
 // not JSON, `structuredClone`, `Reflect.ownKeys` or a deep comparison.
+import type { Layer } from "../../core/layer.js";
 
 /** Makes objects that are like `{}` in all but that they have room for many properties inside them. */
 function Plain(): void {}
@@ -14,12 +15,22 @@ class Bare {
 }
 
 class Marked extends Bare {
-  // @ts-expect-error: being there is its whole use.
-  // biome-ignore lint/correctness/noUnusedPrivateClassMembers: as above.
-  #mark: undefined;
+  #layer: Layer | undefined;
+
+  constructor(layer: Layer | undefined) {
+    super();
+    this.#layer = layer;
+  }
+
+  static layerOf(object: unknown): Layer | undefined {
+    return typeof object === "object" && object !== null && #layer in object ? object.#layer : undefined;
+  }
 }
 
-/** A new, empty and plain object that is quick for a user's stage to spread. */
-export function spreadableObject(): Record<string, unknown> {
-  return new Marked() as object as Record<string, unknown>;
+/** A new, empty and plain object that is quick for a user's stage to spread, for the properties of a Feature in `layer`. */
+export function spreadableObject(layer?: Layer): Record<string, unknown> {
+  return new Marked(layer) as object as Record<string, unknown>;
 }
+
+/** The layer of the Feature that these properties were made for. */
+export const layerOfProperties: (properties: unknown) => Layer | undefined = Marked.layerOf;

@@ -5,6 +5,7 @@ import type { JsonAttributes } from "../../io/json/attributes.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
 import { type Feature, LAYER, ORIGIN, type Origin } from "./carried.js";
 import { toObject } from "./to-properties.js";
+import { Stamp } from "./traces.js";
 
 /** Makes Features of a packed batch. A table's M values travel unseen. */
 export function featureMaker(batch: Batch, layer: Layer): (index: number) => Feature {
@@ -12,7 +13,7 @@ export function featureMaker(batch: Batch, layer: Layer): (index: number) => Fea
   const builder = new GeometryBuilder(batch);
   return (index) => {
     const origin: Origin = { number: batch.numberOf(index) };
-    const properties = toObject(attributes, index, 0, origin);
+    const properties = toObject(attributes, index, 0, origin, layer);
     const feature: Feature = { type: "Feature", properties, geometry: builder.geometry(index, layer) };
     feature[LAYER] = layer;
     feature[ORIGIN] = origin;
@@ -32,14 +33,11 @@ export class GeometryBuilder {
     this.hidden = this.batch.m && layer.fields ? [] : undefined;
     const { kinds, firstPath, outlines } = this.batch;
     const kind = kinds[feature] as Kind;
-    return kind === Kind.Null
-      ? null
-      : this.build(
-          kind,
-          firstPath[feature],
-          firstPath[feature + 1],
-          outlines.size > 0 ? outlines.get(feature) : undefined,
-        );
+    if (kind === Kind.Null) return null;
+    const outline = outlines.size > 0 ? outlines.get(feature) : undefined;
+    const geometry = this.build(kind, firstPath[feature], firstPath[feature + 1], outline);
+    new Stamp(geometry, layer);
+    return geometry;
   }
 
   /** The M values of the latest geometry, in its order, where its positions do not hold them. */

@@ -1,3 +1,4 @@
+import type { Layer } from "../../core/layer.js";
 import { ENTRY, type JsonAttributes } from "../../io/json/attributes.js";
 import { readNumber } from "../../io/json/read-number.js";
 import { BACKSLASH, pointOf, QUOTE } from "../../io/json/scan.js";
@@ -17,9 +18,10 @@ export function toObject(
   feature: number,
   isMember: number,
   origin: Origin,
+  layer?: Layer,
 ): Record<string, unknown> | null {
   const { bytes, view, entries, firstEntry } = attributes;
-  let object = isMember || !attributes.hasProperties[feature] ? null : spreadableObject();
+  let object = isMember || !attributes.hasProperties[feature] ? null : spreadableObject(layer);
   let digits: string[] | undefined;
   let isOdd = false;
   for (let at = firstEntry[feature], position = 0; at < firstEntry[feature + 1]; at += ENTRY.size, position++) {
