@@ -1,7 +1,7 @@
 // Small GML texts, written from the specification.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { convert } from "../../src/jobs/convert/convert.js";
+import { convert } from "../../src/index.js";
 import { scratch } from "./run.js";
 
 export const NAMESPACES =

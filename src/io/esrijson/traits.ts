@@ -12,7 +12,12 @@ export const esrijson: FormatTraits = {
   load: async () => (await import("./format.js")).esriJson,
   recognises(head: Buffer): boolean {
     const text = head.toString("latin1").replaceAll("\0", "");
-    return /^[\s\x80-\xff]*[{[]/.test(text) && ESRI.test(text) && !GEOJSON.test(text);
+    const geoJson = text.search(GEOJSON);
+    if (!/^[\s\x80-\xff]*[{[]/.test(text)) return false;
+    if (geoJson < 0) return ESRI.test(text);
+    // An attribute may be "type": "Feature".
+    const before = text.slice(0, geoJson);
+    return /"esri(Geometry|FieldType)/.test(before) && /"attributes"\s*:\s*\{[^{]*$/.test(before);
   },
   isReadOnly: true,
   canBePiped: true,

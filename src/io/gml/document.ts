@@ -28,7 +28,7 @@ interface Open {
 }
 
 const MEMBER = /^(members?|\w+Members?|Insert|Replace|replace|\w+_layer)$/;
-const COLLECTION = /(Collection|DataSet|Dataset|CityModel|^msGMLOutput|^Transaction)$/;
+const COLLECTION = /Collection|(DataSet|Dataset|CityModel|^msGMLOutput)$/;
 const EXCEPTION = /^(Service)?ExceptionReport$/;
 /** What stands beside the features in a member, or has an id and is no feature. */
 const BESIDE = /^(name|description|Filter|null|Null|Time(Period|Instant))$/;
@@ -43,7 +43,9 @@ export class Document {
   features = 0;
   root: Name | undefined;
   namesGml = false;
-  /** How deep the first geometry outside any feature lies. */
+  /** Something in it is a collection, so it may have no feature and still be a layer. */
+  isCollection = false;
+  /** Set by the first geometry outside any feature: how deep the element lies that it seems to belong to. */
   looseDepth: number | undefined;
   /** What WFS says of its reply: how many features match, how many it holds, and whether more follow. */
   matched = 0;
@@ -66,10 +68,6 @@ export class Document {
     private readonly listener: Listener,
     private readonly featureDepth?: number,
   ) {}
-
-  get isCollection(): boolean {
-    return COLLECTION.test(this.root?.local ?? "");
-  }
 
   async read(pieces: AsyncIterable<Buffer>): Promise<void> {
     let bytes = takeBuffer();
@@ -149,6 +147,7 @@ export class Document {
     const role = this.roleOf(name, parent);
     if (role === "container") {
       this.root ??= name;
+      this.isCollection ||= COLLECTION.test(name.local);
       this.readCounts();
       const context = this.contextOf(0, parent?.context ?? {});
       if (!tree.isEmptyTag(0)) open.push({ name, holdsFeatures: MEMBER.test(name.local), context });
@@ -167,7 +166,7 @@ export class Document {
       this.listener.feature(this.position, parent?.context ?? {});
       this.features++;
     } else if (role === "geometry") {
-      this.looseDepth ??= open.length;
+      this.looseDepth ??= parent?.holdsFeatures ? open.length : ownerDepth(open);
       this.listener.geometry?.();
     } else this.readNote(parent);
     this.isInFeature = false;
@@ -235,6 +234,11 @@ export class Document {
       `${this.isInFeature ? "The feature" : "An element"} takes ${size} bytes or more`,
     );
   }
+}
+
+/** A geometry lies in a property of its feature, and sometimes in a choice within that, as in `geometrie/vlak`. */
+function ownerDepth(open: readonly Open[]): number {
+  return Math.max(0, open.length - (/^geometr(y|ie|ia)$/i.test(open.at(-2)?.name.local ?? "") ? 3 : 2));
 }
 
 export function notGml(root: Name | undefined): GroundgridError {

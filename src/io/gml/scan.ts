@@ -98,8 +98,7 @@ export async function scanText(text: () => AsyncIterable<Buffer>, limits: Limits
   try {
     await run(scan);
     const { features, looseDepth, namesGml, isCollection, root } = scan.document;
-    if (features === 0 && looseDepth !== undefined && namesGml)
-      await run(new Scan(limits, Math.max(0, looseDepth - 2)));
+    if (features === 0 && looseDepth !== undefined && namesGml) await run(new Scan(limits, looseDepth));
     else if (features === 0 ? !isCollection : !namesGml) throw notGml(root);
     else if (scan.needsLinks) {
       const links = new Links(limits);

@@ -151,16 +151,21 @@ describe("feature sets", () => {
     expect((await read(Readable.from([Buffer.from(text)]))).features).toEqual(features);
   });
 
-  test("GeoJSON that speaks of Esri is still GeoJSON", async () => {
+  test("GeoJSON that speaks of Esri is still GeoJSON, and the reverse", async () => {
     const feature = { properties: { attributes: {}, spatialReference: {} }, type: "Feature", geometry: null };
     const { summary } = await esri(JSON.stringify({ features: [feature], type: "FeatureCollection" }));
     expect((await layerInfo(summary.input)).format).toBe("geojson");
+    const features = [{ attributes: { type: "Feature" }, geometry: at }];
+    const { properties } = await esri(
+      JSON.stringify({ geometryType: "esriGeometryPoint", spatialReference, features }),
+    );
+    expect(properties).toEqual([{ type: "Feature" }]);
   });
 
   test.each([
     ['{"error":{"code":400,"message":"Invalid query"}}', "BAD_ESRI_JSON", /server sent .*Invalid query/],
-    [set([at], { spatialReference: undefined }), "CRS_MISSING", /"from"/],
-    [set([at], { spatialReference: { wkid: 999999 } }), "CRS_UNKNOWN", /"from"/],
+    [set([at], { spatialReference: undefined }), "CRS_MISSING", /\bfrom\b/],
+    [set([at], { spatialReference: { wkid: 999999 } }), "CRS_UNKNOWN", /\bfrom\b/],
     [set([at], { transform: { scale: [1, 1] } }), "BAD_ESRI_JSON", /quantized/],
     [set([at, { ...at, spatialReference: { wkid: 4326 } }]), "CRS_CONFLICT", /feature 2/],
     [set([at, { x: 1, y: "a" }]), "BAD_COORDINATE", /feature 2/],

@@ -121,6 +121,8 @@ describe("documents", () => {
     ],
     ["MapServer", nest(`cp:msGMLOutput ${NAMESPACES}, cp:a_layer`, nest("name", "a") + two), 2],
     ["no mark at all", nest(`cp:File ${NAMESPACES}, cp:Parcels`, two), 2],
+    ["a choice of geometry", nest(`cp:File ${NAMESPACES}`, nest("cp:Parcel, cp:geometrie", at).repeat(2)), 2],
+    ["geometries as members", reply(nest("wfs:member", point()).repeat(2)), 2],
     ["a feature alone", parcel(`${NAMESPACES} gml:id="a"`), 1],
     ["a geometry alone", point("5 5", `${NAMESPACES} srsName="EPSG:25830"`), 1],
     ["an empty member", reply("<wfs:member> </wfs:member>"), 0],

@@ -63,7 +63,8 @@ export class Shapes {
         "Get the file with its links resolved.",
       );
     }
-    if (depth > DEEPEST_LINK || this.linksLeft-- < 0) throw badGml("The geometry's links lead on without end");
+    this.linksLeft -= tree.after[target] - target;
+    if (depth > DEEPEST_LINK || this.linksLeft < 0) throw badGml("The geometry's links lead on without end");
     return [target];
   }
 

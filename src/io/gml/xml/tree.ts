@@ -114,7 +114,7 @@ export class Tree {
     const { bytes } = this;
     const { length } = bytes;
     const element = this.count;
-    const name = this.nameAt(start + 1);
+    const name = this.nameAt(start + 1, this.names[element]);
     if (!name) return NEEDS_MORE;
     let attribute = this.firstAttribute[element];
     let at = this.nameEnd;
@@ -255,10 +255,14 @@ export class Tree {
     return true;
   }
 
-  /** Undefined where the bytes end first. Sets `nameEnd`. */
-  private nameAt(start: number): Name | undefined {
+  /** Undefined where the bytes end first. Sets `nameEnd`. The `likely` one had this place in the feature before. */
+  private nameAt(start: number, likely?: Name): Name | undefined {
     const { bytes } = this;
     const { length } = bytes;
+    if (likely !== undefined) {
+      this.nameEnd = start + likely.length;
+      if (this.nameEnd < length && IN_NAME[bytes[this.nameEnd]] === 0 && likely.isAt(this.view, start)) return likely;
+    }
     let at = start;
     let hash = 0;
     for (; at < length && IN_NAME[bytes[at]] === 1; at++) hash = (Math.imul(hash, 31) + bytes[at]) | 0;
@@ -271,7 +275,7 @@ export class Tree {
   private readAttribute(start: number, attribute: number): number {
     const { bytes } = this;
     const { length } = bytes;
-    const name = this.nameAt(start);
+    const name = this.nameAt(start, this.attributeNames[attribute]);
     let at = this.nameEnd;
     while (at < length && bytes[at] <= 0x20) at++;
     if (!name || at >= length) return NEEDS_MORE;
