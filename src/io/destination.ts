@@ -61,7 +61,15 @@ export function encodeOptions(layer: Layer, { path }: Destination, options: Writ
   const usual = projection ? 4 + Math.max(0, Math.round(Math.log10(unit.size))) : unit.size > 2 ? 12 : 10;
   const decimals = precision === "full" ? null : (precision ?? (layer.moved ? usual : null));
   const name = options.layer ?? layer.table?.name ?? (path === "-" ? "layer" : parse(path.replace(/\.gz$/i, "")).name);
-  return { layer: name, decimals, cutText, partBytes, warn, recordSeparators: /\.geojsons(\.gz)?$/i.test(path) };
+  return {
+    layer: name,
+    decimals,
+    cutText,
+    partBytes,
+    warn,
+    tabs: /\.tsv(\.gz)?$/i.test(path),
+    recordSeparators: /\.geojsons(\.gz)?$/i.test(path),
+  };
 }
 
 /** Starts the destination's files in `output`. What is zipped, or cannot be piped or gzipped as it is made, is made aside first. */
@@ -92,7 +100,7 @@ export async function openSink(
       await sink.finish(standIn);
       const { paths } = unpacked;
       await unpacked.commit();
-      if (zipped) return (await import("./files/zip.js")).writeZip(paths, file, output.signal);
+      if (zipped) return (await import("./files/zip/write.js")).writeZip(paths, file, output.signal);
       for await (const piece of readRange(paths[0], 0, Number.POSITIVE_INFINITY)) {
         throwIfAborted(output.signal);
         await file.write(piece);

@@ -19,6 +19,8 @@ export interface FormatTraits {
   isReadOnly?: boolean;
   /** For a name that other kinds of file have too, such as metadata: a test of whether its first 16 kB are a layer's. */
   layerTest?(name: string): ((head: Buffer) => boolean) | undefined;
+  /** Extensions that other files have too. They count only where nothing else tells. */
+  likelyExtensions?: readonly string[];
   /** Whether the first 16 kB of an input, unpacked if it is gzip, are this format's. It outweighs GeoJSON's names. */
   recognises?(head: Buffer): boolean;
   /** The same, as a guess for a pipe that no format recognises. */
@@ -50,6 +52,8 @@ export interface FormatTraits {
   witness?: "json-tokens" | "shp-records";
   /** The files beside this one that bear on what is read. */
   sidecarsOf?(path: string): string[];
+  /** The files at a layer's place that would be taken as part of a new one written there: an index, an old CRS. */
+  leftBeside?(path: string): string[];
   /** The endings of files that belong to a layer, and are none themselves. */
   sidecarEndings?: readonly string[];
   /** Where a layer that is too large for one file goes on. The first part is number 1. */
@@ -151,6 +155,8 @@ export interface EncodeOptions {
   partBytes?: number;
   /** Start each feature of a sequence with RS, as RFC 8142 has it. */
   recordSeparators?: boolean;
+  /** Part the cells of a table of text by tabs. */
+  tabs?: boolean;
   /** What to call the layer, in a format that `hasLayers`. */
   layer?: string;
   warn: Warn;

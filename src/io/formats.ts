@@ -51,6 +51,12 @@ export function containerOfName(path: string): Container | undefined {
   return containerCalled(/\.(\w+)$/.exec(path.replace(/\.gz$/i, ""))?.[1] ?? "");
 }
 
+/** The format that a name such as `points.txt` hints at. */
+export function likelyFormatOfName(path: string): FormatName | undefined {
+  const extension = /\.(\w+)(\.gz)?$/.exec(path.toLowerCase())?.[1] ?? "";
+  return formatsThat(({ likelyExtensions }) => likelyExtensions?.includes(extension))[0];
+}
+
 /** The traits of the format that a file's name shows, if it shows one. */
 export function traitsOfName(path: string): FormatTraits | undefined {
   const container = containerOfName(path);
@@ -61,11 +67,11 @@ export function traitsOfName(path: string): FormatTraits | undefined {
 export function containerOf(path: string, named: string | undefined, flag: string): Container {
   const names = formatsThat(() => true).flatMap((name) => (FORMATS[name].fillsZip ? [name, "zip"] : name));
   if (named !== undefined) {
-    const container = containerCalled(named.replace(/^\./, ""));
+    const container = containerCalled(named.replace(/^\./, "")) ?? likelyFormatOfName(`.${named}`);
     if (container) return container;
     throw new GroundgridError("BAD_OPTION", `${flag} takes ${alternatives(names)}, not "${named}".`);
   }
-  const container = path === "-" ? PIPE_FORMAT : containerOfName(path);
+  const container = path === "-" ? PIPE_FORMAT : (containerOfName(path) ?? likelyFormatOfName(path));
   if (container) return container;
   const reason = `${path} is not named as a format that groundgrid knows: ${alternatives(names)}. If it is one of those, pass ${flag}.`;
   throw new GroundgridError("UNKNOWN_FORMAT", reason, { file: path });

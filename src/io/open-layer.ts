@@ -169,7 +169,7 @@ async function openZipped(path: string, folder: () => string, options: Opening):
   const [unpacked, name, within] = await unzipLayer(path, options.layer, folder(), options);
   const inner = { ...options, layer: within, likelyLayer: options.layer, label: `${options.label}/${name}` };
   const found = await containerAt(unpacked, unpacked, inner);
-  const format = found === "zip" ? (containerOfName(name) as FormatName) : found;
+  const format = found === "zip" ? (containerOf(name, undefined, "--input-format") as FormatName) : found;
   return openAs(format, await seekable(unpacked, format, folder, inner), inner);
 }
 

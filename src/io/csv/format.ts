@@ -2,10 +2,13 @@ import type { Layer } from "../../core/layer.js";
 import { crsRecord, crsRecordText } from "../crs/record.js";
 import type { Output } from "../files/output.js";
 import type { Format, Sink } from "../format.js";
+import { csvtText } from "./csvt.js";
+import { csvtPath } from "./csvt-path.js";
 import { type CsvDecoding, csvDecoder } from "./read.js";
 import { sidecarPath } from "./sidecar.js";
 import { openCsv } from "./source.js";
 import { type CsvEncoding, csvEncoder, csvEncoding } from "./write.js";
+import { NAMES, WrittenTypes } from "./written-types.js";
 
 export const csv: Format<CsvDecoding, CsvEncoding> = {
   open: openCsv,
@@ -15,14 +18,27 @@ export const csv: Format<CsvDecoding, CsvEncoding> = {
   sink,
 };
 
-async function sink(path: string, output: Output, { header }: CsvEncoding, layer: Layer): Promise<Sink> {
+const GEOMETRY_TYPES = { xy: ["CoordX", "CoordY"], xyz: ["CoordX", "CoordY", "Real"], wkt: ["WKT"] };
+
+async function sink(path: string, output: Output, encoding: CsvEncoding, layer: Layer): Promise<Sink> {
   const file = await output.create(path);
-  if (output.paths.includes(path)) await output.writeFile(sidecarPath(path), crsRecordText(crsRecord(layer)));
-  await file.write(header);
+  const hasSidecars = output.paths.includes(path);
+  if (hasSidecars) {
+    await output.writeFile(sidecarPath(path), crsRecordText(crsRecord(layer)));
+    output.retire(csvtPath(path));
+  }
+  await file.write(encoding.header);
+  const written = new WrittenTypes(encoding.columns.map(({ type }) => type));
+  const added = (layer.added ?? []).map(({ type }) => type);
   return {
-    async write({ buffers }): Promise<void> {
-      for (const buffer of buffers) await file.write(buffer);
+    async write({ buffers: [rows, types] }): Promise<void> {
+      written.merge(types);
+      await file.write(rows);
     },
-    finish: async () => {},
+    async finish(): Promise<void> {
+      if (!hasSidecars || !(written.areLost || added.some((type) => type !== "number"))) return;
+      const types = [...GEOMETRY_TYPES[encoding.geometry], ...written.names, ...added.map((type) => NAMES[type])];
+      await output.writeFile(csvtPath(path), csvtText(types));
+    },
   };
 }

@@ -12,6 +12,8 @@ import { type RowBlock, RowScanner, splitCells } from "./rows.js";
 /** How to know the header among the first rows. */
 export interface Expected {
   matches(header: Header): boolean;
+  /** A weaker sign, which counts only where no row `matches`. */
+  failingThat?(header: Header): boolean;
   /** Ends the sentence "The file needs …". */
   description: string;
 }
@@ -40,15 +42,16 @@ export function findLayout(
   head: Buffer,
   expected: Expected,
   { columns, warn }: { columns?: string[]; warn: Warn },
-): { header: Header; headerRow: number; layout: Layout; sample: SampleRow[] } {
+): { header: Header; headerRow: number; layout: Layout; sample: SampleRow[]; isSampleWhole: boolean } {
   let widest: string[] = [];
-  for (const delimiter of DELIMITERS) {
+  const tests = [expected.matches, expected.failingThat].filter((test) => test !== undefined);
+  for (const [matches, delimiter] of tests.flatMap((test) => DELIMITERS.map((each) => [test, each] as const))) {
     const rows = firstRows(head, delimiter);
     const cells = rows.slice(0, TITLE_ROWS).map(({ text }) => attempt(() => splitCells(text, delimiter)) ?? []);
     widest = cells.reduce((a, b) => (b.length > a.length ? b : a), widest);
-    const at = columns ? -1 : cells.findIndex((names) => expected.matches(new Header(names)));
+    const at = columns ? -1 : cells.findIndex((names) => matches(new Header(names)));
     if (columns ? cells[0]?.length !== columns.length : at < 0) continue;
-    if (columns && !expected.matches(new Header(columns)))
+    if (columns && !tests.some((test) => test(new Header(columns))))
       throw new GroundgridError("BAD_OPTION", `--columns needs ${expected.description}.`);
     if (at > 0) warn("TITLE_SKIPPED", `The header is in row ${rows[at].number}. The text above it was passed over.`);
 
@@ -65,7 +68,14 @@ export function findLayout(
       name.trim() !== "" || sample.some(({ cells }) => cells[i]?.trim());
     const width = names.findLastIndex(isUsed) + 1;
     const header = new Header(names.slice(0, width).map((name, i) => unguard(quotedNames.has(i) ? name : name.trim())));
-    return { header, headerRow: columns ? 0 : rows[at].number, layout: { delimiter, width, padded }, sample };
+    const isSampleWhole = head.length < HEAD_BYTES && rows.length < SAMPLE_ROWS;
+    return {
+      header,
+      headerRow: columns ? 0 : rows[at].number,
+      layout: { delimiter, width, padded },
+      sample,
+      isSampleWhole,
+    };
   }
   const found = widest.length > 0 ? `Its widest row is ${widest.slice(0, 16).map(shown).join(", ")}.` : "It is empty.";
   if (columns)

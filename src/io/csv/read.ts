@@ -1,15 +1,18 @@
 import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, Kind, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
-import type { Layer } from "../../core/layer.js";
+import type { FieldType, Layer } from "../../core/layer.js";
+import type { ArcSettings } from "../../geometry/arcs.js";
 import { asBuffer } from "../files/buffers.js";
 import type { Chunk, Decoder } from "../format.js";
 import { toPlain } from "../json/stringify.js";
+import { isCalendarDate } from "../text/values.js";
 import { type AngleUnit, readDegrees } from "./angles.js";
+import { shown } from "./cells.js";
+import { geometryReader } from "./geometry-cell.js";
 import { cellsOf, type Layout, rowTexts } from "./layout.js";
 import { type NumberStyle, numberText, readNumber } from "./numbers.js";
 import { NOT_UTF8, SHORT_ROW } from "./table.js";
-import { readWkt } from "./wkt.js";
 
 export interface CsvDecoding {
   layout: Layout;
@@ -18,10 +21,14 @@ export interface CsvDecoding {
   names: string[];
   /** Positions of columns. Those that the file lacks are -1. */
   geometry: { x: number; y: number; z: number; wkt: number };
-  /** For longitude and latitude in degrees: what a bare number is. Otherwise null. */
-  angles: AngleUnit | null;
-  /** The columns whose numbers are numbers. In the others they are text. */
-  numeric: boolean[];
+  /** For longitude and latitude in degrees: what a bare number is in each. Otherwise null. */
+  angles: [x: AngleUnit, y: AngleUnit] | null;
+  types: FieldType[];
+  /** The columns whose types a `.csvt` gave. */
+  declared: boolean[];
+  /** The SRID that a geometry may state, or null where the user has named the CRS. */
+  srid: number | null;
+  arcs: ArcSettings;
 }
 
 const NO_COORDINATE = /^\s*(?:nan\s*)?$/i;
@@ -36,10 +43,21 @@ export function attributeNumber(cell: string, style: NumberStyle): string | unde
   return number === numberText(cell, { ...style, named: true }) ? number : undefined;
 }
 
+/** A cell as the type that its column is said to have, or undefined. */
+function declaredValue(cell: string, type: FieldType, style: NumberStyle): Value | undefined {
+  if (type === "boolean")
+    return /^(?:1|t|true|y|yes|on)$/i.test(cell) || (/^(?:0|f|false|n|no|off)$/i.test(cell) ? false : undefined);
+  if (type === "date") return [cell.replaceAll("/", "-")].find(isCalendarDate);
+  const number = numberText(cell, style);
+  return number === undefined ? undefined : new NumberText(number);
+}
+
 export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
-  const { layout, style, names, geometry, angles } = decoding;
+  const { layout, style, names, geometry, angles, types, declared } = decoding;
+  const readCell = geometryReader({ degrees: !layer.crs.projection, arcs: decoding.arcs }, decoding.srid);
   const needed = Math.max(geometry.x, geometry.y, geometry.wkt) + 1;
   const attributeColumns = [...names.keys()].filter((column) => !Object.values(geometry).includes(column));
+  const checkedColumns = attributeColumns.filter((column) => declared[column] && types[column] !== "text");
   const columnOf = new Map(names.map((name, column) => [name, column]));
   /** The column being read, for an error. */
   let column = -1;
@@ -50,7 +68,8 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
     if (NO_COORDINATE.test(cell))
       throw new GroundgridError("BAD_CSV", "One coordinate is missing. Give both, or neither for a row with no point.");
     if (angles === null) return readNumber(cell, style);
-    return angles === "degrees" && PLAIN_NUMBER.test(cell) ? Number(cell) : readDegrees(cell, letters, angles);
+    const unit = angles[letters === "EW" ? 0 : 1];
+    return unit === "degrees" && PLAIN_NUMBER.test(cell) ? Number(cell) : readDegrees(cell, letters, unit);
   }
   function readGeometry(cells: string[], batch: Batch): Kind {
     if (cells.length < needed) {
@@ -59,7 +78,7 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
     }
     if (geometry.wkt >= 0) {
       column = geometry.wkt;
-      return cells[column].trim() === "" ? Kind.Null : readWkt(cells[column], batch, !layer.crs.projection);
+      return readCell(cells[column], batch);
     }
     column = geometry.z;
     const z = column < 0 || NO_COORDINATE.test(cells[column] ?? "") ? Number.NaN : readNumber(cells[column], style);
@@ -71,10 +90,19 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
   }
   function valueAt(cells: string[], at: number): Value {
     const cell = cells[at] ?? "";
-    if (!decoding.numeric[at]) return cell === "" ? null : cell;
-    const number = attributeNumber(cell, style);
+    const type = types[at];
+    if (type === "text") return cell === "" ? null : cell;
+    const number = type === "number" ? attributeNumber(cell, style) : undefined;
     if (number !== undefined) return new NumberText(number);
-    return cell.trim() === "" ? null : cell;
+    return cell.trim() === "" ? null : (declaredValue(cell.trim(), type, style) ?? cell);
+  }
+  function checkDeclared(cells: string[], batch: Batch, row: number): void {
+    for (const at of checkedColumns) {
+      const value = valueAt(cells, at);
+      if (typeof value !== "string" || (types[at] === "date" && isCalendarDate(value))) continue;
+      const found = `${shown(value)} in the field ${names[at]} is no ${types[at]}, as the .csvt has it, and is kept as text.`;
+      batch.warn(row, "VALUE_KEPT_AS_TEXT", found);
+    }
   }
 
   return ({ bytes, index }: Chunk, batch: Batch): void => {
@@ -91,6 +119,7 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
             "TOTALS_ROW",
             "A row that looks like totals was read as a feature. If it is none, remove it.",
           );
+        checkDeclared(cells, batch, row);
         if (cells.length < layout.width) batch.warn(row, "SHORT_ROW", SHORT_ROW);
       } catch (caught) {
         batch.endRejected(userError(caught).at({ row: index[3 * row + 2], field: names[column] }));

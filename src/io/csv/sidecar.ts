@@ -3,6 +3,7 @@ import type { Crs } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
+import { sameCrs } from "../../crs/compare.js";
 import { chooseCrs } from "../crs/declared.js";
 import { loadCrs } from "../crs/load.js";
 import { type Declared, readCrsRecordFile } from "../crs/record.js";
@@ -12,10 +13,10 @@ export function sidecarPath(path: string): string {
   return `${path.replace(/\.gz$/i, "")}.crs.json`;
 }
 
-/** A CSV's CRS: the one given with `flag`, or else the one in a file beside it, which is then among `files`. */
+/** A CSV's CRS: the one given with `flag`, or else the one that its cells have `stated`, or a file beside it, which is then among `files`. */
 export function csvCrs(
   path: string,
-  { from, label, warn }: { from?: string | Crs; label: string; warn: Warn },
+  { from, label, warn, stated }: { from?: string | Crs; label: string; warn: Warn; stated?: () => Crs },
   flag = "--from",
 ): Declared & { files: string[] } {
   const stem = path.replace(/(\.\w+)?(\.gz)?$/i, "");
@@ -23,8 +24,12 @@ export function csvCrs(
   const candidates = [sidecarPath(path), ...(shared ? [] : [`${stem}.crs.json`, `${stem}.prj`, `${stem}.PRJ`])];
   const file = path === "-" ? undefined : candidates.find((candidate) => existsSync(candidate));
   const read = (): Declared | undefined => {
-    if (file === undefined) return undefined;
-    return file.endsWith(".json") ? readCrsRecordFile(file) : { crs: loadCrs(file) };
+    const own = stated?.();
+    if (file === undefined) return own && { crs: own };
+    const beside = file.endsWith(".json") ? readCrsRecordFile(file) : { crs: loadCrs(file) };
+    if (!own || !beside || sameCrs(own, beside.crs)) return beside;
+    const found = `The geometries say that they are in ${own.name}, and the file beside them says ${beside.crs.name}.`;
+    throw new GroundgridError("CRS_CONFLICT", `${found} Pass ${flag} with the right one.`);
   };
   const declared = chooseCrs(read, {
     from: from === undefined ? undefined : loadCrs(from),

@@ -43,6 +43,8 @@ export interface Table {
   charset: string;
   bytes: ByteSource;
   sample: SampleRow[];
+  /** Whether the sample is every row. */
+  isSampleWhole: boolean;
   /** The style of numbers that these columns show, or failing that the separator or the rest of the table. */
   numberStyle(columns: readonly number[]): NumberStyle;
   /** The rows below the header, from the start. `last` promises that no pass follows. */
@@ -65,7 +67,7 @@ export async function openTable(path: string, expected: Expected, options: Table
   const text = (last: boolean): AsyncIterable<Buffer> => decodeText(bytes.read(last), { encoding, onCharset });
   try {
     const head = await headOf(text(false));
-    const { header, headerRow, layout, sample } = findLayout(head, expected, options);
+    const { header, headerRow, layout, sample, isSampleWhole } = findLayout(head, expected, options);
     async function* blocks(last: boolean): AsyncGenerator<RowBlock> {
       const scanner = new RowScanner(layout.delimiter.charCodeAt(0), limits, headerRow);
       try {
@@ -93,7 +95,7 @@ export async function openTable(path: string, expected: Expected, options: Table
       if (layout.delimiter === ",") return own ?? { mark: ".", grouped: false, named: false };
       return own ?? numberStyle(sample.flatMap(({ cells }) => cells)) ?? { mark: null, grouped: false, named: false };
     };
-    return { label, header, layout, charset, bytes, sample, numberStyle: styleOf, blocks, rows };
+    return { label, header, layout, charset, bytes, sample, isSampleWhole, numberStyle: styleOf, blocks, rows };
   } catch (caught) {
     await bytes.close();
     throw userError(caught).at({ file: label });

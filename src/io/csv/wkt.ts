@@ -1,5 +1,5 @@
 // Geometry as well-known text, the form in which GDAL and QGIS keep lines and polygons in a CSV.
-import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
+import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import { tidyRings } from "../../geometry/rings.js";
 import { shown } from "./cells.js";
@@ -8,8 +8,34 @@ const KINDS = new Map(KIND_NAMES.map((name, kind) => [name.toUpperCase(), kind a
 const HEAD = /^\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)) ?(ZM|Z|M)?\s*(EMPTY\s*$)?/i;
 const NUMBER = /[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?=[\s,)])/iy;
 
+const COLLECTION = /^\s*GEOMETRYCOLLECTION ?(?:ZM|Z|M)?\s*(?:EMPTY|\((.*)\))\s*$/is;
+const DEEPEST_COLLECTION = 50;
+
 /** Adds a feature's paths to the batch, and returns its kind. */
 export function readWkt(text: string, batch: Batch, degrees: boolean): Kind {
+  if (!COLLECTION.test(text)) return readSimple(text, batch, degrees);
+  const outline = readOutline(text, batch, degrees, 0);
+  if (outline.children?.length === 0) return Kind.Null;
+  batch.outlines.set(batch.count, outline);
+  return outline.kind;
+}
+
+function readOutline(text: string, batch: Batch, degrees: boolean, depth: number): Outline {
+  const first = batch.pathCount;
+  const [isCollection, inner = ""] = (depth < DEEPEST_COLLECTION && COLLECTION.exec(text)) || [];
+  if (!isCollection) return { kind: readSimple(text, batch, degrees), paths: batch.pathCount - first };
+  const children: Outline[] = [];
+  for (let at = 0, start = 0, open = 0; inner !== "" && at <= inner.length; at++) {
+    open += inner[at] === "(" ? 1 : inner[at] === ")" ? -1 : 0;
+    if (at < inner.length && (inner[at] !== "," || open > 0)) continue;
+    const child = readOutline(inner.slice(start, at), batch, degrees, depth + 1);
+    if (child.kind !== Kind.Null) children.push(child);
+    start = at + 1;
+  }
+  return { kind: Kind.GeometryCollection, paths: batch.pathCount - first, children };
+}
+
+function readSimple(text: string, batch: Batch, degrees: boolean): Kind {
   const [head = "", name = "", extra = "", empty] = HEAD.exec(text) ?? [];
   const kind = KINDS.get(name.toUpperCase());
   let at = head.length;

@@ -1,7 +1,7 @@
 import { NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, Kind } from "../../core/batch.js";
 import { userError } from "../../core/errors.js";
-import type { Field, Layer } from "../../core/layer.js";
+import type { Field, FieldType, Layer } from "../../core/layer.js";
 import { warnOfLostMembers } from "../fields/lost-members.js";
 import { uniqueNames } from "../fields/names.js";
 import { type Schema, valueText } from "../fields/schema.js";
@@ -10,16 +10,18 @@ import { ByteWriter } from "../files/byte-writer.js";
 import type { Encoded, EncodeOptions, Encoder } from "../format.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { writeCell, writeRow } from "./cells.js";
+import { WKT, Z } from "./coordinates.js";
 import { Header, warnOfReplacedFields } from "./header.js";
-import { WKT, Z } from "./source.js";
 import { writeWkt } from "./wkt.js";
+import { WrittenTypes } from "./written-types.js";
 
 export interface CsvEncoding {
   header: string;
   /** The columns of the geometry: x, y and perhaps z for points, and WKT for all else. */
   geometry: "xy" | "xyz" | "wkt";
   decimals: number | null;
-  columns: { name: string; member?: boolean }[];
+  columns: { name: string; member?: boolean; type: FieldType }[];
+  delimiter: string;
 }
 
 /** Text that a reader would take for a number, or for nothing, unless it is in quotes. */
@@ -28,7 +30,7 @@ const NEEDS_QUOTES = /^(?:[+-]?[\d.][\d. e+-]*)?$/i;
 export async function csvEncoding(
   layer: Layer,
   schema: () => Promise<Schema>,
-  { decimals, warn }: EncodeOptions,
+  { decimals, warn, tabs }: EncodeOptions,
 ): Promise<CsvEncoding> {
   const { kinds, hasZ, hasM, columns: all } = await schema();
   const onlyPoints = !hasM && kinds.every((count, kind) => count === 0 || kind <= Kind.Point);
@@ -45,11 +47,19 @@ export async function csvEncoding(
   const names = uniqueNames(wanted, { isReserved: (name) => reserved.has(name) });
   const renamed = wanted.flatMap((name, i) => (name === names[i] ? [] : [`${name} is now ${names[i]}`]));
   if (renamed.length > 0) warn("FIELD_RENAMED", `To keep the CSV's columns apart, ${renamed.join(", ")}.`);
-  const header = writeRow([...(geometry === "wkt" ? ["WKT"] : geometry), ...names], ",");
-  return { header, geometry, decimals, columns: columns.map(({ name, member }) => ({ name, member })) };
+  const delimiter = tabs ? "\t" : ",";
+  const header = writeRow([...(geometry === "wkt" ? ["WKT"] : geometry), ...names], delimiter);
+  return {
+    header,
+    geometry,
+    decimals,
+    delimiter,
+    columns: columns.map(({ name, member, type }) => ({ name, member, type })),
+  };
 }
 
-export function csvEncoder({ geometry, decimals, columns }: CsvEncoding, layer: Layer): Encoder {
+export function csvEncoder({ geometry, decimals, columns, delimiter }: CsvEncoding, layer: Layer): Encoder {
+  const written = new WrittenTypes(columns.map(({ type }) => type));
   const out = new ByteWriter();
   const digits = Buffer.alloc(2 * NUMBER_BYTES);
   const view = viewOf(digits);
@@ -64,9 +74,9 @@ export function csvEncoder({ geometry, decimals, columns }: CsvEncoding, layer: 
   function geometryCells(batch: Batch, feature: number): string {
     if (geometry === "wkt") return `"${writeWkt(batch, feature, ordinate) || "POINT EMPTY"}"`;
     const v = batch.vertexOf(feature);
-    if (v === batch.vertexOf(feature + 1)) return geometry === "xyz" ? ",," : ",";
-    const xy = `${ordinate(batch.xy, 2 * v, true)},${ordinate(batch.xy, 2 * v + 1, true)}`;
-    return geometry === "xy" ? xy : `${xy},${batch.z ? ordinate(batch.z, v, false) : ""}`;
+    if (v === batch.vertexOf(feature + 1)) return delimiter.repeat(geometry.length - 1);
+    const xy = `${ordinate(batch.xy, 2 * v, true)}${delimiter}${ordinate(batch.xy, 2 * v + 1, true)}`;
+    return geometry === "xy" ? xy : `${xy}${delimiter}${batch.z ? ordinate(batch.z, v, false) : ""}`;
   }
   function addedCell(batch: Batch, feature: number, field: Field): string {
     const values = batch.columns.get(field.name);
@@ -81,23 +91,27 @@ export function csvEncoder({ geometry, decimals, columns }: CsvEncoding, layer: 
       try {
         let row = geometryCells(batch, feature);
         const [properties, members] = [batch.attributes.properties(feature), batch.attributes.members(feature)];
-        for (const { name, member } of columns) row += `,${valueCell((member ? members : properties)?.get(name))}`;
-        for (const field of layer.added ?? []) row += `,${addedCell(batch, feature, field)}`;
+        for (let i = 0; i < columns.length; i++) {
+          const value = (columns[i].member ? members : properties)?.get(columns[i].name);
+          written.add(i, value);
+          row += delimiter + valueCell(value, delimiter);
+        }
+        for (const field of layer.added ?? []) row += delimiter + addedCell(batch, feature, field);
         // A row of empty cells is no row to a reader.
-        if (/^[,"]*$/.test(row)) row = `NaN,NaN${row.slice(1)}`;
+        if (/^[,\t"]*$/.test(row)) row = `NaN${delimiter}NaN${row.slice(1)}`;
         out.text(`${row}\n`);
         count++;
       } catch (caught) {
         batch.reject(feature, userError(caught));
       }
     }
-    return { count, buffers: [out.take()] };
+    return { count, buffers: [out.take(), written.take(out)] };
   };
 }
 
-function valueCell(value: Value | undefined): string {
+function valueCell(value: Value | undefined, delimiter: string): string {
   if (value === null || value === undefined) return "";
   if (value instanceof NumberText) return value.text;
   const text = valueText(value);
-  return writeCell(text, ",", NEEDS_QUOTES.test(text));
+  return writeCell(text, delimiter, NEEDS_QUOTES.test(text));
 }

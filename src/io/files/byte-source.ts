@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
-import { addAbortSignal, pipeline, Readable } from "node:stream";
+import { addAbortSignal, type Readable } from "node:stream";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { DEFAULT_LIMITS, type Limits, limitError } from "../../core/limits.js";
 import { CHUNK_BYTES, takeBuffer } from "./buffers.js";
@@ -160,11 +160,10 @@ function unpacking(
       yield piece;
     }
   }
-  async function* gunzip(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-    const { createGunzip } = await import("node:zlib");
-    const packed = Readable.from(pieces, { highWaterMark: 1 });
+  async function* unpacked(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    const { gunzip } = await import("./gunzip.js");
     let given = 0;
-    for await (const piece of pipeline(packed, createGunzip({ chunkSize: CHUNK_BYTES / 2 }), () => {})) {
+    for await (const piece of gunzip(pieces)) {
       given += piece.length;
       if (given > FREE_EXPANSION && given > taken * limits.expansion) {
         throw limitError("expansion", limits, `The gzip expands ${Math.round(given / taken)} times`, label);
@@ -179,7 +178,7 @@ function unpacking(
       try {
         const [head, pieces] = await peek(counted(last), 2);
         source.packed = head[0] === 0x1f && head[1] === 0x8b;
-        yield* source.packed ? gunzip(pieces) : pieces;
+        yield* source.packed ? unpacked(pieces) : pieces;
       } catch (error) {
         throwIfAborted(signal);
         throw gzipError(error, label) ?? fileError(error, label, "read");
@@ -198,7 +197,11 @@ function gzipError(error: unknown, file: string): GroundgridError | undefined {
     ? new GroundgridError("TRUNCATED", `${file} ends in the middle of its gzip data. Copy or download it again.`, {
         file,
       })
-    : new GroundgridError("BAD_ARCHIVE", `${file} is damaged gzip (${(error as Error).message}). Get a sound copy.`, {
-        file,
-      });
+    : new GroundgridError(
+        "BAD_ARCHIVE",
+        `${file} is damaged gzip, or has other bytes after it (${(error as Error).message}). Get a sound copy.`,
+        {
+          file,
+        },
+      );
 }

@@ -1,5 +1,7 @@
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync, writeFileSync, writeSync } from "node:fs";
 import { open } from "node:fs/promises";
+import type { Writable } from "node:stream";
+import { throwIfAborted } from "../../core/errors.js";
 import { fileError, onFile } from "./system-errors.js";
 
 export interface OutputFile {
@@ -32,32 +34,48 @@ export async function openFile(path: string, label: string, flags: string, mode?
 }
 
 /** Writes a scratch file, and returns its path. */
-export async function writePieces(pieces: AsyncIterable<Uint8Array>, path: string): Promise<string> {
+export async function writePieces(
+  pieces: AsyncIterable<Uint8Array>,
+  path: string,
+  signal?: AbortSignal,
+): Promise<string> {
   const file = await openFile(path, path, "w");
   try {
-    for await (const piece of pieces) await file.write(piece);
+    for await (const piece of pieces) {
+      throwIfAborted(signal);
+      await file.write(piece);
+    }
   } finally {
     await file.close();
   }
   return path;
 }
 
-export function standardOutput(): OutputFile {
+/** Opens a device, a named pipe or a descriptor, which is written where it stands. */
+export async function openDirect(path: string, descriptor: number | "foreign" | undefined): Promise<OutputFile> {
+  if (descriptor === 1) return standardOutput();
+  if (descriptor === 2) return standardOutput(process.stderr, "Standard error");
+  if (typeof descriptor !== "number" || !fstatSync(descriptor).isFile())
+    return openFile(path, path, descriptor === "foreign" ? "a" : "w");
+  return { write: (data) => onFile(path, "written", () => writeFileSync(descriptor, data)), close: async () => {} };
+}
+
+export function standardOutput(stream: Writable = process.stdout, label = "Standard output"): OutputFile {
   // A failed write reaches its callback, and is also emitted, which would end the process if nobody listened.
   const ignore = (): void => {};
-  process.stdout.on("error", ignore);
+  stream.on("error", ignore);
   let failed = false;
   return {
     write: (data) =>
       new Promise((done, fail) => {
-        process.stdout.write(data, (error) => {
+        stream.write(data, (error) => {
           if (!error) return done();
           failed = true;
-          fail(fileError(error, "Standard output", "written"));
+          fail(fileError(error, label, "written"));
         });
       }),
     close: async () => {
-      if (!failed) process.stdout.off("error", ignore);
+      if (!failed) stream.off("error", ignore);
     },
   };
 }

@@ -1,9 +1,11 @@
-import { lstatSync, realpathSync, renameSync, type Stats, statSync } from "node:fs";
+import { realpathSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
-import { type OutputFile, openFile, standardOutput } from "./output-file.js";
+import { descriptorAt } from "./descriptor.js";
+import { type OutputFile, openDirect, openFile, standardOutput } from "./output-file.js";
+import { inheritAccess, type Replacement, replaceTogether } from "./replace.js";
 import { fileError } from "./system-errors.js";
-import { releaseTemporary, removeQuietly, removeTemporary, temporaryBeside } from "./temporary.js";
+import { keepFolder, makeFolders, removeFolder, removeQuietly, removeTemporary, temporaryBeside } from "./temporary.js";
 
 export interface OutputOptions {
   overwrite?: boolean;
@@ -14,21 +16,18 @@ export interface OutputOptions {
   pipe?: OutputFile;
 }
 
-interface Staged {
-  /** As the user named it. */
+interface Staged extends Replacement {
+  /** As the user named it. Its `target` has links followed. */
   path: string;
-  /** With links followed. */
-  target: string;
-  temporary: string;
 }
 
 /**
  * Files that appear together or not at all. Each is written under a temporary name, and `commit` renames them. The
- * first one created is the key, such as the `.shp`: the old key goes first and the new one comes last, so even a
- * kill between two renames leaves nothing that opens as a whole layer.
+ * first one created is the key, such as the `.shp`. Folders are made as needed, and go again with the files.
  */
 export class Output {
   private readonly staged: Staged[] = [];
+  private readonly folders: string[] = [];
   private readonly stale: string[] = [];
   private readonly files: OutputFile[] = [];
   private readonly taken = new Set<string>();
@@ -41,15 +40,13 @@ export class Output {
     return this.options.signal;
   }
 
-  /** Starts a file. `-` is standard output, which like a device or a named pipe is written directly. A `.gz` is compressed. */
+  /** Starts a file. `-` is standard output, which like a device, a named pipe or a descriptor is written directly. A `.gz` is compressed. */
   async create(path: string): Promise<OutputFile> {
     if (path === "-") return this.keep(this.options.pipe ?? standardOutput());
     const found = this.claim(path);
-    if (found && !found.isFile()) return this.keep(await openFile(path, path, "w"));
-    const target = found ? realpathSync(path) : path;
-    const temporary = temporaryBeside(target);
-    this.staged.push({ path, target, temporary });
-    const file = this.keep(await openFile(temporary, path, "wx", found?.mode));
+    const descriptor = found && descriptorAt(path);
+    const isDirect = found && (descriptor !== undefined || !found.isFile());
+    const file = this.keep(await (isDirect ? openDirect(path, descriptor) : this.stage(path, found)));
     if (!/\.gz$/i.test(path)) return file;
     const { gzipFile } = await import("./gzip-file.js");
     return this.keep(gzipFile(file));
@@ -73,7 +70,7 @@ export class Output {
         file: path,
       });
     }
-    if (!this.options.overwrite) {
+    if (!this.options.overwrite && descriptorAt(path) === undefined) {
       throw new GroundgridError("OUTPUT_EXISTS", `${path} already exists. Pass --overwrite to replace it.`, {
         file: path,
       });
@@ -96,29 +93,13 @@ export class Output {
     throwIfAborted(this.options.signal);
     for (const { path } of this.staged) this.check(path);
 
-    // No await from here on, so that no signal handler runs between two renames.
-    const alone = this.staged.length === 1 && this.stale.length === 0;
-    const old = alone ? [] : new Set([...this.staged.map(({ target }) => target), ...this.stale]);
-    const done: [from: string, to: string][] = [];
-    const asides: string[] = [];
-    const move = (from: string, to: string): void => {
-      renameSync(from, to);
-      done.push([from, to]);
-    };
     try {
-      for (const path of old) {
-        if (!lstatSync(path, { throwIfNoEntry: false })) continue;
-        asides.push(temporaryBeside(path));
-        move(path, asides[asides.length - 1]);
-      }
-      for (const { temporary, target } of this.staged.toReversed()) move(temporary, target);
+      replaceTogether(this.staged, this.stale);
     } catch (error) {
-      for (const [from, to] of done.reverse()) renameSync(to, from);
       throw fileError(error, this.staged[0].path, "written");
-    } finally {
-      asides.forEach(removeTemporary);
     }
-    for (const { temporary } of this.staged.splice(0)) releaseTemporary(temporary);
+    this.staged.length = 0;
+    this.folders.splice(0).forEach(keepFolder);
   }
 
   /** Has `discard` do this too. */
@@ -133,11 +114,22 @@ export class Output {
     await Promise.allSettled(this.files.map((file) => file.abandon?.() ?? file.close()));
     for (const { temporary } of this.staged) removeTemporary(temporary);
     for (const cleanUp of this.cleanUps) await cleanUp();
+    this.folders.splice(0).reverse().forEach(removeFolder);
+  }
+
+  private async stage(path: string, found: Stats | undefined): Promise<OutputFile> {
+    const target = found ? realpathSync(path) : path;
+    if (!found) this.folders.push(...makeFolders(path));
+    const temporary = temporaryBeside(target);
+    this.staged.push({ path, target, temporary });
+    const file = await openFile(temporary, path, "wx", found?.mode);
+    if (found) inheritAccess(temporary, found);
+    return file;
   }
 
   private claim(path: string): Stats | undefined {
     const found = this.check(path);
-    if ((!found || found.isFile()) && this.taken.has(resolve(path))) {
+    if ((!found || found.isFile()) && descriptorAt(path) === undefined && this.taken.has(resolve(path))) {
       throw new GroundgridError("BAD_OPTION", `${path} is named for two outputs. Give each its own name.`, {
         file: path,
       });

@@ -14,7 +14,7 @@ export function fileError(error: unknown, file: string, doing: "read" | "written
     case "ENOTDIR":
       return doing === "read"
         ? fail("FILE_NOT_FOUND", "does not exist. Check the path.")
-        : fail("FILE_NOT_FOUND", "cannot be written, since its folder does not exist. Make the folder first.");
+        : fail("FILE_NOT_FOUND", "cannot be written, since a part of its path is no folder. Check the path.");
     case "EISDIR":
       return fail("IO_ERROR", "is a folder. Name a file.");
     case "ENOSPC":

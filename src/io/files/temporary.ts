@@ -1,9 +1,12 @@
-import { mkdirSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { hostname, tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { GroundgridError } from "../../core/errors.js";
 import { fileError, systemCode } from "./system-errors.js";
 
 const live = new Set<string>();
+/** Folders that were made for outputs which are not yet whole, the outermost first. */
+const madeFolders = new Set<string>();
 const HOST = hostname().replace(/\W/g, "").slice(0, 24);
 const LEFT_OVER = new RegExp(`^\\..*\\.groundgrid-${HOST}-(\\d+)-\\w+\\.tmp$`);
 const swept = new Set<string>();
@@ -31,6 +34,35 @@ export function temporaryFolder(): string {
   return folder;
 }
 
+/** Makes the folders that a file needs, and returns them. End each with {@link keepFolder} or {@link removeFolder}. */
+export function makeFolders(file: string): string[] {
+  const missing: string[] = [];
+  for (let at = dirname(resolve(file)); !existsSync(at) && at !== dirname(at); at = dirname(at)) missing.unshift(at);
+  try {
+    if (/[\\/]$/.test(file)) throw new GroundgridError("IO_ERROR", `${file} is a folder. Name a file.`, { file });
+    for (const folder of missing) {
+      mkdirSync(folder, { recursive: true });
+      madeFolders.add(folder);
+    }
+  } catch (error) {
+    missing.reverse().forEach(removeFolder);
+    throw fileError(error, file, "written");
+  }
+  return missing;
+}
+
+export function keepFolder(folder: string): void {
+  madeFolders.delete(folder);
+}
+
+export function removeFolder(folder: string): void {
+  try {
+    if (madeFolders.delete(folder)) rmdirSync(folder);
+  } catch {
+    // Something else has put a file in it.
+  }
+}
+
 export function removeTemporary(path: string): void {
   removeQuietly(path);
   releaseTemporary(path);
@@ -44,6 +76,7 @@ export function releaseTemporary(path: string): void {
 
 function removeAll(): void {
   for (const path of live) removeQuietly(path);
+  [...madeFolders].reverse().forEach(removeFolder);
 }
 
 /** Clears what killed runs on this host left in a folder. */

@@ -1,19 +1,19 @@
-import { join, posix } from "node:path";
-import type { Readable } from "node:stream";
-import { promisify } from "node:util";
-import { crc32 } from "node:zlib";
-import yauzl, { type Entry, type Options, type ZipFile } from "yauzl";
-import { GroundgridError, throwIfAborted } from "../../core/errors.js";
+import { join } from "node:path";
+import { GroundgridError } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
 import type { OpenOptions } from "../format.js";
-import { containerOfName, traitsOfName } from "../formats.js";
-import { firstBytes } from "../recognise.js";
 import { READ_SIDECARS } from "../shapefile/sidecars.js";
 import { FREE_EXPANSION } from "./byte-source.js";
 import { writePieces } from "./output-file.js";
 import { fileError } from "./system-errors.js";
+import { removeQuietly } from "./temporary.js";
+import { type Archive, type Member, openArchive } from "./zip/archive.js";
+import { chooseLayer, isZip, suffice, withoutMetadata } from "./zip/choose.js";
 
-const SIDECARS = READ_SIDECARS.map((extension) => `.${extension}`);
+const SIDECARS = [...READ_SIDECARS, "csvt"].map((extension) => `.${extension}`);
+/** How many zips deep a layer may lie. A zip can be made to hold itself. */
+const DEEPEST = 4;
+const MOST_ZIPS = 10_000;
 
 /** Unpacks one layer of a zip into `folder`, and returns its path there, its name in the zip, and the layer to take from it. */
 export async function unzipLayer(
@@ -22,29 +22,20 @@ export async function unzipLayer(
   folder: string,
   options: OpenOptions,
 ): Promise<[path: string, name: string, within?: string]> {
-  const { label, limits, signal } = options;
-  let zip: ZipFile | undefined;
+  const { label } = options;
+  const unpacker = new Unpacker(folder, options);
   try {
-    zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, { lazyEntries: true, autoClose: false });
-    const entries = await withoutMetadata(zip, await listFiles(zip));
-    const [main, within] = layerWithin(entries, layer) ?? [chooseLayer(entries, layer, label)];
-    const extension = (/\.\w+(\.gz)?$/i.exec(main.fileName)?.[0] ?? "").toLowerCase();
-    const stem = main.fileName.slice(0, -extension.length).toLowerCase();
+    const members = await unpacker.list(path, layer);
+    const [main, within] = chooseLayer(members, layer, label);
+    const extension = (/\.\w+(\.gz)?$/i.exec(main.name)?.[0] ?? "").toLowerCase();
+    const stem = main.name.slice(0, -extension.length).toLowerCase();
 
     // Under names of our own, so that nothing in the zip decides where a file is written.
-    for (const ending of [extension, ...SIDECARS, `${extension}.crs.json`, `${extension}-wal`]) {
-      const entry =
-        ending === extension ? main : entries.find(({ fileName }) => fileName.toLowerCase() === stem + ending);
-      if (!entry) continue;
-      const { fileName, uncompressedSize, compressedSize } = entry;
-      const expansion = uncompressedSize / Math.min(compressedSize, zip.fileSize);
-      if (uncompressedSize > FREE_EXPANSION && expansion > limits.expansion) {
-        throw limitError("expansion", limits, `${fileName} would expand ${Math.round(expansion)} times`, label);
-      }
-      if (entry.isEncrypted()) throw new Error(`${fileName} is locked with a password`);
-      await writePieces(checked(zip, entry, signal), join(folder, `layer${ending}`));
+    for (const ending of [extension, ...SIDECARS, `${extension}.crs.json`, `${extension}.csvt`, `${extension}-wal`]) {
+      const member = ending === extension ? main : members.find(({ name }) => name.toLowerCase() === stem + ending);
+      if (member) await unpacker.unpack(member, `layer${ending}`);
     }
-    return [join(folder, `layer${extension}`), main.fileName, within];
+    return [join(folder, `layer${extension}`), main.name, within];
   } catch (caught) {
     const error = fileError(caught, label, "read");
     if (error instanceof GroundgridError) throw error;
@@ -55,91 +46,74 @@ export async function unzipLayer(
       { file: label },
     );
   } finally {
-    zip?.close();
+    await unpacker.close();
   }
 }
 
-function listFiles(zip: ZipFile): Promise<Entry[]> {
-  const entries: Entry[] = [];
-  return new Promise((resolve, reject) => {
-    zip.on("entry", (entry: Entry) => {
-      if (!/(^|\/)(__MACOSX\/|\._)|\/$/.test(entry.fileName)) entries.push(entry);
-      zip.readEntry();
-    });
-    zip.on("end", () => resolve(entries)).on("error", reject);
-    zip.readEntry();
-  });
-}
+/** Takes files out of a zip and the zips in it. The limit on expansion holds for each file, and for all together. */
+class Unpacker {
+  private outer: Archive | undefined;
+  private readonly inner: string[] = [];
+  private unpacked = 0;
 
-/** Leaves out files that are named as layers and are none, such as the XML that describes a layer. */
-async function withoutMetadata(zip: ZipFile, entries: readonly Entry[]): Promise<Entry[]> {
-  const kept: Entry[] = [];
-  for (const entry of entries) {
-    const isLayer = traitsOfName(entry.fileName)?.layerTest?.(entry.fileName);
-    if (!isLayer || entry.isEncrypted() || isLayer(await firstBytes(checked(zip, entry)))) kept.push(entry);
+  constructor(
+    private readonly folder: string,
+    private readonly options: OpenOptions,
+  ) {}
+
+  /** The zip's files. Those of an inner zip are named `inner.zip/file`, and are sought only if the others won't do. */
+  async list(path: string, wanted: string | undefined): Promise<Member[]> {
+    this.outer = await this.open(path);
+    let all = await withoutMetadata(this.outer.members);
+    for (let depth = 1, zips = all.filter(isZip); zips.length > 0 && !suffice(all, wanted); depth++) {
+      if (depth === DEEPEST || this.inner.length + zips.length > MOST_ZIPS)
+        throw new Error(`its zips lie over ${DEEPEST} deep, or number over ${MOST_ZIPS}`);
+      const named = zips.filter(({ name }) => wanted?.toLowerCase().startsWith(name.toLowerCase()));
+      const found: Member[][] = [];
+      for (const zip of named.length > 0 ? named : zips) found.push(await this.membersOf(zip));
+      all = all.concat(found.flat());
+      zips = found.flat().filter(isZip);
+    }
+    return all;
   }
-  return kept;
-}
 
-/** A layer of a file that can hold several is named as FILE/LAYER, or alone where there is one such file. */
-function layerWithin(entries: readonly Entry[], wanted: string | undefined): [Entry, string] | undefined {
-  const lower = wanted?.toLowerCase() ?? "";
-  if (
-    wanted === undefined ||
-    entries.some((entry) => containerOfName(entry.fileName) && spellings(entry).includes(lower))
-  )
-    return undefined;
-  const files = entries.filter(({ fileName }) => traitsOfName(fileName)?.hasLayers);
-  for (const file of files) {
-    const prefix = spellings(file).find((name) => lower.startsWith(`${name}/`));
-    if (prefix !== undefined) return [file, wanted.slice(prefix.length + 1)];
+  async unpack({ name, size, packedSize, read }: Member, as: string): Promise<string> {
+    const { label, limits, signal } = this.options;
+    this.unpacked += size;
+    const own = size > FREE_EXPANSION ? size / packedSize : 0;
+    const whole = this.unpacked > FREE_EXPANSION ? this.unpacked / (this.outer as Archive).size : 0;
+    const expansion = Math.max(own, whole);
+    if (expansion > limits.expansion)
+      throw limitError("expansion", limits, `${name} would expand ${Math.round(expansion)} times`, label);
+    return writePieces(read(), join(this.folder, as), signal);
   }
-  const [only, other] = files;
-  return only && !other ? [only, wanted] : undefined;
-}
 
-function spellings({ fileName }: Entry): string[] {
-  const name = fileName.toLowerCase();
-  return [name, posix.basename(name)].flatMap((each) => [each, each.replace(/\.\w+$/, "")]);
-}
+  async close(): Promise<void> {
+    await this.outer?.close();
+    this.inner.forEach(removeQuietly);
+  }
 
-/** Unless a layer is named, a shapefile goes before the JSON and CSV files that often travel with it. */
-function chooseLayer(entries: readonly Entry[], wanted: string | undefined, file: string): Entry {
-  const layers = entries.filter(
-    ({ fileName }) => !/\.(crs\.json|zip|zip\.gz)$/i.test(fileName) && containerOfName(fileName),
-  );
-  const foremost = layers.filter(({ fileName }) => !traitsOfName(fileName)?.isOftenCompanion);
-  const named = layers.filter((entry) => spellings(entry).includes(wanted?.toLowerCase() ?? ""));
-  const candidates = wanted !== undefined ? named : foremost.length > 0 ? foremost : layers;
-  if (candidates.length === 1) return candidates[0];
-  if (layers.length === 0) {
-    throw new GroundgridError(
-      "UNKNOWN_FORMAT",
-      `${file} holds no layer in a format that groundgrid reads. Check that it is the right zip.`,
-      { file },
+  /** An inner zip is open only while it is read, since there may be thousands. */
+  private async membersOf(zip: Member): Promise<Member[]> {
+    const path = await this.unpack(zip, `inner-${this.inner.length}.zip`);
+    this.inner.push(path);
+    const open = (): Promise<Archive> => this.open(path);
+    async function* read(index: number): AsyncGenerator<Buffer> {
+      const again = await open();
+      try {
+        yield* again.members[index].read();
+      } finally {
+        await again.close();
+      }
+    }
+    const { members, close } = await open();
+    await close();
+    return withoutMetadata(
+      members.map((member, index) => ({ ...member, name: `${zip.name}/${member.name}`, read: () => read(index) })),
     );
   }
-  const found =
-    wanted === undefined
-      ? "holds several layers"
-      : `has ${named.length === 0 ? "no" : "more than one"} layer "${wanted}"`;
-  const names = layers
-    .slice(0, 100)
-    .map(({ fileName }) => fileName)
-    .join(", ");
-  throw new GroundgridError("LAYER_NEEDED", `${file} ${found}. Pass --layer with one of: ${names}.`, { file });
-}
 
-/** yauzl checks sizes, and leaves the checksum to its caller. */
-async function* checked(zip: ZipFile, entry: Entry, signal?: AbortSignal): AsyncGenerator<Buffer> {
-  // Opened only as it is read, so that an early error has a listener.
-  const pieces = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
-  pieces.on("error", () => {});
-  let sum = 0;
-  for await (const piece of pieces) {
-    throwIfAborted(signal);
-    sum = crc32(piece, sum);
-    yield piece;
+  private open(path: string): Promise<Archive> {
+    return openArchive(path, this.options.label, this.options.encoding);
   }
-  if (sum !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
 }

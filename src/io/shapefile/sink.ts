@@ -27,7 +27,7 @@ import {
   rangeBytes,
   typeHasZ,
 } from "./layout.js";
-import { partPath, SIDECARS, sidecarFinder, stemOf } from "./sidecars.js";
+import { leftBeside, partPath, stemOf } from "./sidecars.js";
 
 export async function shapefileSink(
   path: string,
@@ -46,8 +46,7 @@ export async function shapefileSink(
   const standardPrj = isNoCrs(layer.crs) ? "" : isStandard(layer.crs) ? toEsriWkt(layer.crs) : undefined;
   const parts = [await Part.create(path, output, encoding)];
   for (let number = 1; number === 1 || existsSync(partPath(path, number)); number++) {
-    const find = sidecarFinder(partPath(path, number));
-    for (const file of [partPath(path, number), ...SIDECARS.flatMap(find)]) output.retire(file);
+    for (const file of [partPath(path, number), ...leftBeside(partPath(path, number))]) output.retire(file);
   }
 
   return {

@@ -1,5 +1,5 @@
 import type { FormatTraits } from "../format.js";
-import { partPath, READ_SIDECARS, SIDECARS, sidecarFinder } from "./sidecars.js";
+import { leftBeside, partPath, READ_SIDECARS, SIDECARS, sidecarFinder } from "./sidecars.js";
 
 export const shapefile: FormatTraits = {
   title: "shapefile",
@@ -14,6 +14,7 @@ export const shapefile: FormatTraits = {
   fillsZip: true,
   witness: "shp-records",
   sidecarsOf: (path) => READ_SIDECARS.flatMap(sidecarFinder(path)),
+  leftBeside,
   sidecarEndings: SIDECARS,
   partPath,
 };

@@ -2,7 +2,7 @@ import { join, relative, resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 import { isWithin, type Matches, shown } from "../../io/files/glob.js";
-import { containerOf, containerOfName, FORMATS, requireWritable, traitsOfName } from "../../io/formats.js";
+import { containerOf, containerOfName, FORMATS, likelyFormatOfName, requireWritable } from "../../io/formats.js";
 import { isMetadata } from "../../io/recognise.js";
 import type { BatchOptions } from "./options.js";
 import { identitiesOf, identityOf, statOf } from "./stamps.js";
@@ -32,9 +32,16 @@ export function chooseInputs(
   const extension = options.format === undefined ? undefined : extensionOf(options.format, "--format");
   const inputs: Input[] = [];
   const passed = { inOutDir: [] as string[], unknown: [] as string[] };
+  const isCandidate = (path: string): boolean => !IS_SIDECAR.test(path) && !others.has(identityOf(path));
+  // Among layers, a .txt is more likely a note on them.
+  const takesText = !paths.some(
+    (path) => containerOfName(path) && isCandidate(path) && !(isBelow && isWithin(outDir, path)),
+  );
   for (const path of paths) {
-    if (IS_SIDECAR.test(path) || others.has(identityOf(path))) continue;
-    const isNamed = containerOfName(path) !== undefined && !isMetadata(path);
+    if (!isCandidate(path)) continue;
+    const isNamed =
+      (containerOfName(path) !== undefined && !isMetadata(path)) ||
+      (takesText && options.inputFormat === undefined && likelyFormatOfName(path) !== undefined);
     if (isBelow && isWithin(outDir, path)) passed.inOutDir.push(path);
     else if (!isNamed && options.inputFormat === undefined) passed.unknown.push(path);
     else {
@@ -43,7 +50,9 @@ export function chooseInputs(
       const output = join(outDir, ending ? `${name.replace(EXTENSION, "")}.${ending}` : name);
       const written = containerOfName(output);
       if (written && written !== "zip") requireWritable(written, shown(output));
-      const files = [path, ...(traitsOfName(path)?.sidecarsOf?.(path) ?? [])];
+      const container = containerOf(path, options.inputFormat, "--input-format");
+      const traits = container === "zip" ? undefined : FORMATS[container];
+      const files = [path, ...(traits?.sidecarsOf?.(path) ?? [])];
       inputs.push({
         path,
         files,
@@ -73,7 +82,6 @@ export function someOf(paths: readonly string[]): string {
 function extensionOf(format: string, flag: string): string {
   const [, name, gzip = ""] = /^\.?(.*?)(\.gz)?$/s.exec(format.toLowerCase()) as RegExpExecArray;
   const container = containerOf("", name, flag);
-  if (container !== "zip") requireWritable(container, "The outputs");
   if (gzip && (container === "zip" || !FORMATS[container].canBePiped)) {
     throw new GroundgridError("BAD_OPTION", `Only text can be gzipped, so ${flag} does not take ${format}. Pass zip.`);
   }

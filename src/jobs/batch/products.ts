@@ -57,7 +57,7 @@ export class Products {
       if (options.summary !== undefined)
         await output.writeFile(options.summary, `${JSON.stringify(summary, null, 2)}\n`);
       if (options.report !== undefined) await output.writeFile(options.report, await this.report(summary, parts));
-      for (const name of this.paths.map((path) => state.nameOf(resolve(path))))
+      for (const name of output.paths.map((path) => state.nameOf(resolve(path))))
         await onFile(state.outDir, "written", () => state.add({ output: name, files: [[name, ""]] }));
       await output.commit();
     } finally {

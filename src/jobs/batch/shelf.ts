@@ -1,8 +1,11 @@
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
-import { fileError } from "../../io/files/system-errors.js";
-import { SIDECARS, stemOf } from "../../io/shapefile/sidecars.js";
+import { statOrNothing } from "../../io/files/output.js";
+import { inheritAccess, type Replacement, replaceTogether } from "../../io/files/replace.js";
+import { fileError, systemCode } from "../../io/files/system-errors.js";
+import { removeTemporary, temporaryBeside } from "../../io/files/temporary.js";
+import { traitsOfName } from "../../io/formats.js";
 import type { Input } from "./inputs.js";
 import { type Converted, EXTRAS, type Extra } from "./job.js";
 import { identityOf, outputStamp, statOf } from "./stamps.js";
@@ -60,50 +63,74 @@ export class Shelf {
       const found = statOf(path);
       if (!found) continue;
       if (found.isDirectory()) refuse("IO_ERROR", "is a folder. Move it, or rename the input.");
+      if (!found.isFile()) refuse("IO_ERROR", "is a device or a pipe, and a batch writes only files. Move it.");
       if (this.read.has(identityOf(path))) refuse("OUTPUT_IS_INPUT", "is an input of this run. Use another --out-dir.");
       if (!this.overwrite && !own.includes(path))
         refuse("OUTPUT_EXISTS", "exists, and no batch made it from this input. Pass --overwrite to replace it.");
     }
   }
 
-  /** Puts a job's files in place, with no pause. The old key file goes first and the new one comes last. */
+  /** Puts a job's files in place, with no pause. If that fails, the old ones stay. */
   put(input: Input, fingerprint: string, { name, summary }: Converted): Shelved {
     const { state } = this;
     const [staging, folder, key] = [join(state.work, name), dirname(input.output), basename(input.output)];
+    const arrivals: Replacement[] = [];
     try {
       const names = [key, ...readdirSync(staging).filter((each) => each !== key)];
       const paths = names.map((each) => join(folder, each));
       const earlier = this.earlier(input);
-      const stale = paths.flatMap(leftBeside);
+      const stale = paths.flatMap((path) => traitsOfName(path)?.leftBeside?.(path) ?? []);
       this.check(input, earlier ? paths : [...paths, ...stale]);
+      mkdirSync(folder, { recursive: true });
+      for (const [at, each] of names.entries()) arrivals.push(bringBeside(join(staging, each), paths[at]));
       const entry: Shelved = {
         output: state.nameOf(input.output),
-        files: names.map((each, at) => [state.nameOf(paths[at]), outputStamp(join(staging, each))]),
+        files: arrivals.map(({ temporary }, at) => [state.nameOf(paths[at]), outputStamp(temporary)]),
         from: { input: state.nameOf(input.path), fingerprint, summary, kept: name },
       };
-      mkdirSync(folder, { recursive: true });
-      const old = state.pathsOf(earlier).filter((path) => dirname(path) === folder);
-      for (const path of new Set([input.output, ...old, ...paths, ...stale])) {
-        if (existsSync(path) && !this.read.has(identityOf(path))) rmSync(path);
-      }
       for (const extra of EXTRAS) {
-        if (earlier) rmSync(state.keptPath(basename(earlier.from.kept), extra), { force: true });
         if (existsSync(`${staging}.${extra}`)) renameSync(`${staging}.${extra}`, state.keptPath(name, extra));
       }
+      const old = [...state.pathsOf(earlier).filter((path) => dirname(path) === folder), ...stale];
       state.add(entry);
-      for (const each of names.toReversed()) renameSync(join(staging, each), join(folder, each));
+      try {
+        replaceTogether(
+          arrivals,
+          old.filter((path) => !paths.includes(path) && !this.read.has(identityOf(path))),
+        );
+      } catch (error) {
+        if (earlier) state.add(earlier);
+        throw error;
+      }
+      if (earlier)
+        for (const extra of EXTRAS) rmSync(state.keptPath(basename(earlier.from.kept), extra), { force: true });
       return entry;
     } catch (error) {
       throw fileError(error, input.output, "written");
     } finally {
+      for (const { temporary } of arrivals) removeTemporary(temporary);
       rmSync(staging, { recursive: true, force: true });
     }
   }
 }
 
-/** The sidecars at a shapefile's place, which would be taken as part of the new one: a spatial index, or an old CRS. */
-function leftBeside(path: string): string[] {
-  if (!/\.shp$/i.test(path)) return [];
-  const endings = SIDECARS.flatMap((ending) => [ending, ending.toUpperCase()]);
-  return endings.map((ending) => `${stemOf(path)}.${ending}`).filter(existsSync);
+/** Moves a finished file to a temporary name beside its place, which may be on another device, or behind a link. */
+function bringBeside(file: string, path: string): Replacement {
+  const found = statOrNothing(path);
+  const target = found ? realpathSync(path) : path;
+  const temporary = temporaryBeside(target);
+  try {
+    if (found) inheritAccess(file, found);
+    try {
+      renameSync(file, temporary);
+    } catch (error) {
+      if (systemCode(error) !== "EXDEV") throw error;
+      copyFileSync(file, temporary);
+      if (found) inheritAccess(temporary, found);
+    }
+  } catch (error) {
+    removeTemporary(temporary);
+    throw error;
+  }
+  return { temporary, target };
 }

@@ -117,7 +117,7 @@ describe("a batch", () => {
     [{ splitBytes: 5 }, "BAD_OPTION"],
     [{ outDir: undefined }, "BAD_OPTION"],
     [{ height: { dem: "absent.tif" } }, "FILE_NOT_FOUND"],
-    [{ summary: "absent/s.json" }, "FILE_NOT_FOUND"],
+    [{ summary: "package.json/s.json" }, "FILE_NOT_FOUND"],
   ])("refuses %o once, and writes no output", async (options, code) => {
     const { at, run } = setUp();
     await expect(run(options)).rejects.toMatchObject({ code });

@@ -2,9 +2,9 @@ import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { Readable } from "node:stream";
 import yazl from "yazl";
-import { throwIfAborted } from "../../core/errors.js";
-import { readRange } from "./byte-source.js";
-import type { OutputFile } from "./output-file.js";
+import { throwIfAborted } from "../../../core/errors.js";
+import { readRange } from "../byte-source.js";
+import type { OutputFile } from "../output-file.js";
 
 /** Writes these files as a zip. Their times are today's noon, so that two runs give the same bytes. */
 export async function writeZip(paths: readonly string[], file: OutputFile, signal?: AbortSignal): Promise<void> {
