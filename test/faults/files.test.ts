@@ -159,7 +159,7 @@ describe("bad input gets one message, exit code 1 and no output", () => {
     ["a missing brace", json(clean.replace('"Ávila"}', '"Ávila"')), /feature 1: .*BAD_JSON/],
     ["a trailing comma", json(clean.replace(/]}$/, ",]}")), /BAD_JSON/],
     ["text after the end", json(`${clean} oops`), /«oops»/],
-    ["NaN", json(clean.replace("40.25", "NaN")), /feature 1: .*null/],
+    ["NaN", json(clean.replace("40.25", "NaN")), /feature 1: .*NaN/],
     ["JSON that is not GeoJSON", json('{"rows":[]}'), /no "type".*BAD_GEOJSON/],
     ["no .prj", { ...sound, "in.prj": undefined }, /^error: in\.shp has no \.prj.*--from EPSG/],
     [

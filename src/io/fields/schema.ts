@@ -23,6 +23,8 @@ export interface Column extends Field {
   member?: boolean;
   /** It holds values of several types, or nested ones, and so is text. */
   coerced?: boolean;
+  /** The characters of its longest number that is written with no point, where its values were scanned. */
+  integerWidth?: number;
 }
 
 /** The state of {@link scanSchema} so far: plain data that can be merged. */
@@ -42,6 +44,8 @@ interface ColumnScan {
   /** The most characters before the point, and after it. */
   whole: number;
   decimals: number;
+  /** The most characters of a number with no point. */
+  integer: number;
 }
 
 const TEXT = 1;
@@ -85,6 +89,7 @@ export function mergeSchemaScans(into: SchemaScan, more: SchemaScan): void {
       column.bytes = Math.max(column.bytes, found.bytes);
       column.whole = Math.max(column.whole, found.whole);
       column.decimals = Math.max(column.decimals, found.decimals);
+      column.integer = Math.max(column.integer, found.integer);
     }
   }
 }
@@ -102,7 +107,7 @@ export function valueText(value: Exclude<Value, null>): string {
   return typeof value === "string" ? value : stringifyValue(value);
 }
 
-function settle(name: string, { seen, bytes, whole, decimals }: ColumnScan, hint?: Field): Column {
+function settle(name: string, { seen, bytes, whole, decimals, integer }: ColumnScan, hint?: Field): Column {
   if (seen === 0) return hint ?? { name, type: "text", width: 1, decimals: 0 };
   if (seen === BOOLEAN) return { name, type: "boolean", width: 1, decimals: 0 };
   if (seen === DATE && hint?.type !== "text") return { name, type: "date", width: 8, decimals: 0 };
@@ -114,6 +119,7 @@ function settle(name: string, { seen, bytes, whole, decimals }: ColumnScan, hint
       type: "number",
       width: Math.max(known.width, whole + (places > 0 ? places + 1 : 0)),
       decimals: places,
+      integerWidth: integer,
       ...(hint?.type === "number" &&
         hint.storage &&
         !(places > 0 && hint.storage.startsWith("int")) && { storage: hint.storage }),
@@ -145,6 +151,7 @@ function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttr
       column.bytes = Math.max(column.bytes, end - start);
       column.whole = Math.max(column.whole, point - start);
       column.decimals = Math.max(column.decimals, end - point - 1);
+      if (point === end) column.integer = Math.max(column.integer, end - start);
     } else if (isText && !mayBeDate && !holds(bytes, start, end, BACKSLASH)) {
       column.seen |= TEXT;
       column.bytes = Math.max(column.bytes, end - start - 2);
@@ -162,6 +169,7 @@ function scanValue(column: ColumnScan, value: Value): void {
     column.seen |= NUMBER;
     column.whole = Math.max(column.whole, point < 0 || scientific ? text.length : point);
     column.decimals = Math.max(column.decimals, scientific ? 1 : point < 0 ? 0 : text.length - point - 1);
+    if (point < 0 && !scientific) column.integer = Math.max(column.integer, text.length);
   } else if (typeof value === "string") column.seen |= isCalendarDate(value) ? DATE : TEXT;
   else column.seen |= typeof value === "boolean" ? BOOLEAN : NESTED;
 }
@@ -169,7 +177,7 @@ function scanValue(column: ColumnScan, value: Value): void {
 function columnOf(columns: Map<string, ColumnScan>, name: string): ColumnScan {
   let column = columns.get(name);
   if (!column) {
-    column = { seen: 0, bytes: 0, whole: 0, decimals: 0 };
+    column = { seen: 0, bytes: 0, whole: 0, decimals: 0, integer: 0 };
     columns.set(name, column);
   }
   return column;

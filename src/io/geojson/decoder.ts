@@ -9,6 +9,7 @@ import { asBuffer } from "../files/buffers.js";
 import type { Chunk, Decoder } from "../format.js";
 import { JsonAttributes } from "../json/attributes.js";
 import { parseValue } from "../json/general.js";
+import { NON_NUMBERS, respellNonNumbers } from "../json/non-numbers.js";
 import { stringifyValue } from "../json/stringify.js";
 import { decodeMixed, NOT_UTF8 } from "../text/charsets.js";
 import { readCrsMember, requireSameCrs } from "./crs-member.js";
@@ -20,6 +21,8 @@ export interface GeoJsonDecoding {
   /** The user has named the CRS, so what single features say of theirs is passed over. */
   crsGiven: boolean;
 }
+
+const IN_ARRAY = /[[,]\s*-?(?:NaN|Infinity)/;
 
 /** `fast: false` sends every feature through the general reader, which is how the two are compared. */
 export function geoJsonDecoder({ limits, crsGiven }: GeoJsonDecoding, layer: Layer, fast = true): Decoder {
@@ -37,13 +40,18 @@ export function geoJsonDecoder({ limits, crsGiven }: GeoJsonDecoding, layer: Lay
 
   function readGenerally(batch: Batch, text: string): void {
     try {
-      const [geometry, row] = partsOf(parseValue(text, limits));
+      const sound = respellNonNumbers(text);
+      let [geometry, row] = partsOf(parseValue(sound, limits));
+      // A coordinate must not become null, which a height may be.
+      if (sound !== text && geometry && IN_ARRAY.test(text))
+        [geometry] = partsOf(parseValue(respellNonNumbers(text, true), limits));
       attributes.rows[batch.count] = row;
       checkCrs(row.members);
       checkCrs(geometry);
       row.members?.delete("crs");
       if (row.members?.size === 0) row.members = undefined;
-      batch.endFeature(readGeometry(batch, geometry, degrees));
+      const feature = batch.endFeature(readGeometry(batch, geometry, degrees));
+      if (sound !== text) batch.warn(feature, "NAN_AS_NULL", NON_NUMBERS);
     } catch (error) {
       batch.endRejected(userError(error));
     }

@@ -3,6 +3,7 @@ import { GroundgridError } from "../../core/errors.js";
 import { type Limits, limitError } from "../../core/limits.js";
 import { brokenAt, explainFault, findFault } from "../json/faults.js";
 import { parseValue } from "../json/general.js";
+import { respellNonNumbers } from "../json/non-numbers.js";
 import {
   CARRIAGE_RETURN,
   COMMA,
@@ -52,7 +53,7 @@ export function findHead(bytes: Buffer, ended: boolean, namedLines: boolean, lim
       members: parseMembers(bytes.subarray(first, features + 1), "", "]}", limits),
     };
   }
-  const end = bytes[first] === OPEN_BRACE ? skipValue(bytes, first, limits.jsonDepth) : ~first;
+  const end = bytes[first] === OPEN_BRACE ? skipValue(bytes, first, limits.jsonDepth, true) : ~first;
   if (end >= 0) {
     const next = skipSpace(bytes, end);
     const gap = bytes.subarray(end, next);
@@ -80,7 +81,7 @@ export function findHead(bytes: Buffer, ended: boolean, namedLines: boolean, lim
 
 /** Reads part of an object's text, made whole by what is put before and after it. */
 export function parseMembers(bytes: Buffer, before: string, after: string, limits: Limits): Members {
-  return parseValue(before + decodeMixed(bytes) + after, limits) as Members;
+  return parseValue(respellNonNumbers(before + decodeMixed(bytes) + after), limits) as Members;
 }
 
 /** The position of the bracket that opens the object's `features`, or -1 if the bytes show none. */
@@ -93,7 +94,7 @@ function findFeatures(bytes: Buffer, start: number, limits: Limits): number {
     if (value < 0) return -1;
     const name = stringAt(bytes, key, keyEnd);
     if (name === "features" && bytes[value] === OPEN_BRACKET) return value;
-    const end = skipValue(bytes, value, limits.jsonDepth - 1);
+    const end = skipValue(bytes, value, limits.jsonDepth - 1, true);
     if (end < 0 || (name === "type" && bytes.toString("latin1", value, end) === '"Feature"')) return -1;
     at = skipSpace(bytes, end);
   } while (bytes[at] === COMMA);

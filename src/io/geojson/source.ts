@@ -1,5 +1,5 @@
 import { open } from "node:fs/promises";
-import type { Members } from "../../core/attributes.js";
+import type { Members, Value } from "../../core/attributes.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
@@ -9,6 +9,7 @@ import { CHUNK_BYTES, recycle } from "../files/buffers.js";
 import { type ByteSource, openBytes, readRange } from "../files/byte-source.js";
 import type { Chunk, OpenOptions, Range, Source } from "../format.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
+import { type ReplyCounts, warnIfPartial } from "../partial-download.js";
 import { UTF8 } from "../text/charsets.js";
 import { decodeText } from "../text/decode.js";
 import { readCrsMember, requireSameCrs } from "./crs-member.js";
@@ -53,8 +54,8 @@ export async function geoJsonSource(input: GeoJsonInput, options: OpenOptions): 
       files: input.path === undefined ? [] : [input.path],
       divisible,
       chunks: (last) =>
-        text.chunks(head, last, divisible ? options.range : undefined, (trailer) =>
-          finish(layer, head, trailer, options),
+        text.chunks(head, last, divisible ? options.range : undefined, (trailer, count) =>
+          finish(layer, head, trailer, count, options),
         ),
       progress: () => input.bytes.progress(),
       close: () => input.bytes.close(),
@@ -66,7 +67,7 @@ export async function geoJsonSource(input: GeoJsonInput, options: OpenOptions): 
 }
 
 /** Takes in what followed the features. */
-function finish(layer: Layer, head: Head, trailer: Members, options: OpenOptions): void {
+function finish(layer: Layer, head: Head, trailer: Members, count: number, options: OpenOptions): void {
   const all = new Map([...head.members, ...trailer]);
   const type = all.get("type") ?? "FeatureCollection";
   if (type !== "FeatureCollection") {
@@ -80,8 +81,26 @@ function finish(layer: Layer, head: Head, trailer: Members, options: OpenOptions
     }
     requireSameCrs(readCrsMember(trailer.get("crs")), layer);
   }
+  warnIfPartial(replyCounts(all, count), options.label, options.warn);
   // In place, so that the layers made from this one have them by the time that their writers end.
   layer.members?.splice(0, Number.POSITIVE_INFINITY, ...foreignMembers(all));
+}
+
+/** By the members that ArcGIS, GeoServer, and OGC API and STAC servers add to a collection. */
+function replyCounts(members: Members, count: number): ReplyCounts {
+  const at = (...path: string[]): Value | undefined =>
+    path.reduce<Value | undefined>((value, name) => (value instanceof Map ? value.get(name) : undefined), members);
+  const numberAt = (...path: string[]): number | undefined => {
+    const number = Number.parseInt(stringifyValue(at(...path) ?? null).replace('"', ""), 10);
+    return Number.isNaN(number) ? undefined : number;
+  };
+  const links = at("links");
+  const hasNext = Array.isArray(links) && links.some((link) => link instanceof Map && link.get("rel") === "next");
+  const matched = numberAt("numberMatched") ?? numberAt("totalFeatures") ?? numberAt("context", "matched");
+  // A whole reply that has since been filtered still has the server's counts.
+  const wasWhole = matched !== undefined && matched === numberAt("numberReturned");
+  const hasMore = hasNext || at("exceededTransferLimit") === true || at("properties", "exceededTransferLimit") === true;
+  return wasWhole ? { held: count } : { held: count, matched, hasMore };
 }
 
 function declaredIn(members: Members): Declared | undefined {
@@ -143,7 +162,7 @@ export class GeoJsonText {
     head: Head,
     last: boolean,
     range: Range | undefined,
-    onEnd: (trailer: Members) => void,
+    onEnd: (trailer: Members, count: number) => void,
   ): AsyncGenerator<Chunk> {
     const splitter = new Splitter(head, this.options.limits);
     splitter.count = range?.offset ?? 0;
@@ -158,7 +177,7 @@ export class GeoJsonText {
         if (this.isPlainFile) recycle(piece);
       }
       yield* handOut(splitter.end());
-      onEnd(splitter.trailer());
+      onEnd(splitter.trailer(), splitter.count);
     } catch (error) {
       throw error instanceof GroundgridError ? error.at({ file: this.options.label }) : error;
     } finally {

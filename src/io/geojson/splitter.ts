@@ -171,7 +171,7 @@ export class Splitter {
 
   /** Something that is not an object, such as null, is cut out too, so that it alone is rejected. */
   private endOfOther(start: number): number {
-    const end = skipValue(this.bytes, start, this.limits.jsonDepth);
+    const end = skipValue(this.bytes, start, this.limits.jsonDepth, true);
     if (Math.max(end, ~end) >= this.length) return NEEDS_MORE;
     return end < 0 ? BROKEN : end;
   }

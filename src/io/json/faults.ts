@@ -4,16 +4,16 @@ import { skipSpace, skipValue } from "./scan.js";
 
 /** What is wrong with the value that starts at `start`. Undefined if it is whole, or sound as far as the bytes go. */
 export function findFault(bytes: Buffer, start: number, limits: Limits): GroundgridError | undefined {
-  const end = skipValue(bytes, start, limits.jsonDepth);
+  const end = skipValue(bytes, start, limits.jsonDepth, true);
   if (end >= 0 || ~end >= bytes.length) return undefined;
-  if (skipValue(bytes, start, limits.jsonDepth + 1) === end) return brokenAt(bytes, ~end);
+  if (skipValue(bytes, start, limits.jsonDepth + 1, true) === end) return brokenAt(bytes, ~end);
   return limitError("jsonDepth", limits, `The JSON nests at least ${limits.jsonDepth + 1} deep`);
 }
 
 /** Why a text that should be exactly one JSON value is not. */
 export function explainFault(bytes: Buffer, limits: Limits): GroundgridError {
   const start = skipSpace(bytes, 0);
-  const end = skipValue(bytes, start, limits.jsonDepth);
+  const end = skipValue(bytes, start, limits.jsonDepth, true);
   if (end >= 0) return brokenAt(bytes, skipSpace(bytes, end));
   const unfinished = `The JSON stops unfinished, after ${excerpt(bytes, bytes.length - 30, bytes.length)}. The file may have been cut short: get a whole copy.`;
   return findFault(bytes, start, limits) ?? new GroundgridError("TRUNCATED", unfinished);
@@ -21,10 +21,7 @@ export function explainFault(bytes: Buffer, limits: Limits): GroundgridError {
 
 export function brokenAt(bytes: Buffer, at: number): GroundgridError {
   const after = at > 0 ? `, after ${excerpt(bytes, at - 30, at)}` : "";
-  const spelled = /^(NaN|Infinity)/.test(bytes.toString("latin1", at, at + 8));
-  const wayOut = spelled
-    ? "JSON has no such number: export it as null."
-    : "Mend the text there, or export the file again.";
+  const wayOut = "Mend the text there, or export the file again.";
   return new GroundgridError("BAD_JSON", `The JSON is broken at ${excerpt(bytes, at, at + 12)}${after}. ${wayOut}`);
 }
 

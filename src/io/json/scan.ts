@@ -16,6 +16,8 @@ export const RECORD_SEPARATOR = 0x1e;
 const TRUE = Buffer.from("true");
 const FALSE = Buffer.from("false");
 const NULL = Buffer.from("null");
+const NAN = Buffer.from("NaN");
+const INFINITY = Buffer.from("Infinity");
 const ESCAPED = Buffer.from('"\\/bfnrt');
 const HEX = Buffer.from("0123456789abcdefABCDEF");
 
@@ -72,13 +74,22 @@ export function skipNumber(bytes: Uint8Array, start: number): number {
   return at;
 }
 
-/** Any value in which arrays and objects nest at most `depth` deep. */
-export function skipValue(bytes: Uint8Array, start: number, depth: number): number {
+/** Any value in which arrays and objects nest at most `depth` deep. `loose` lets Python's NaN and Infinity pass. */
+export function skipValue(bytes: Uint8Array, start: number, depth: number, loose = false): number {
   const first = bytes[start];
   if (first === QUOTE) return skipString(bytes, start);
-  if (first === OPEN_BRACE || first === OPEN_BRACKET) return depth > 0 ? skipContainer(bytes, start, depth) : ~start;
+  if (first === OPEN_BRACE || first === OPEN_BRACKET)
+    return depth > 0 ? skipContainer(bytes, start, depth, loose) : ~start;
+  if (loose) {
+    const at = first === 0x2d ? start + 1 : start;
+    if (bytes[at] === NAN[0] || bytes[at] === INFINITY[0])
+      return skipWord(bytes, at, bytes[at] === NAN[0] ? NAN : INFINITY);
+  }
   if (!(first > 0x39)) return skipNumber(bytes, start);
-  const word = first === TRUE[0] ? TRUE : first === FALSE[0] ? FALSE : NULL;
+  return skipWord(bytes, start, first === TRUE[0] ? TRUE : first === FALSE[0] ? FALSE : NULL);
+}
+
+function skipWord(bytes: Uint8Array, start: number, word: Uint8Array): number {
   for (let i = 0; i < word.length; i++) if (bytes[start + i] !== word[i]) return ~(start + i);
   return start + word.length;
 }
@@ -96,13 +107,13 @@ export function stringAt(bytes: Buffer, start: number, end: number): string {
   return text.includes("\\") ? (JSON.parse(`"${text}"`) as string) : text;
 }
 
-function skipContainer(bytes: Uint8Array, start: number, depth: number): number {
+function skipContainer(bytes: Uint8Array, start: number, depth: number, loose: boolean): number {
   const close = bytes[start] + 2;
   let at = skipSpace(bytes, start + 1);
   if (bytes[at] === close) return at + 1;
   for (;;) {
     if (close === CLOSE_BRACE) at = skipColon(bytes, skipString(bytes, at));
-    if (at >= 0) at = skipValue(bytes, at, depth - 1);
+    if (at >= 0) at = skipValue(bytes, at, depth - 1, loose);
     if (at < 0) return at;
     at = skipSpace(bytes, at);
     if (bytes[at] === close) return at + 1;

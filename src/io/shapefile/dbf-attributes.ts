@@ -124,18 +124,17 @@ export class DbfAttributes implements Attributes, JsonCells {
     const { bytes } = this;
     let start = this.rowStart(feature) + field.offset;
     if (BINARY_BYTES[field.letter] === field.width) return this.binary(field.letter, start);
-    const end = this.trimmedEnd(start, field.width);
-    if (field.type === "text") {
-      // What follows a NUL is left over from an earlier value.
-      let bits = 0;
-      let stop = start;
-      for (; stop < end && bytes[stop] !== 0; stop++) bits |= bytes[stop];
-      if (stop === start) return null;
-      return bits < 0x80 ? shortText(bytes, start, stop) : this.decode(feature, field, bytes.subarray(start, stop));
-    }
+    const padding = this.trimmedEnd(start, field.width);
+    // What follows a NUL is left over from an earlier value.
+    let bits = 0;
+    let end = start;
+    for (; end < padding && bytes[end] !== 0; end++) bits |= bytes[end];
+    while (end > start && bytes[end - 1] === SPACE) end--;
+    if (end === start) return null;
+    if (field.type === "text")
+      return bits < 0x80 ? shortText(bytes, start, end) : this.decode(feature, field, bytes.subarray(start, end));
 
-    while (start < end && (bytes[start] === SPACE || bytes[start] === 0)) start++;
-    if (start === end) return null;
+    while (bytes[start] === SPACE) start++;
     const kept = field.type === "number" ? this.plainEnd(start, end, field.decimals) : -1;
     if (kept >= 0) return new NumberText(shortText(bytes, start, kept));
     const text = bytes.toString("latin1", start, end);

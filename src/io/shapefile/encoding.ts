@@ -15,7 +15,15 @@ const PART_BYTES = 2 ** 31 - 1;
 /** A DBF counts the bytes of its header and of a row in 16 bits. */
 const MOST_FIELDS = 2046;
 const MOST_ROW_BYTES = 65_535;
+/** ArcGIS's own limits. */
 const MOST_PORTABLE_FIELDS = 255;
+const MOST_PORTABLE_ROW_BYTES = 4000;
+const PORTABLE_NAME = /^\p{L}[\p{L}\p{M}\p{Nd}_]*$/u;
+/** GDAL reads a wider field, and any with decimals, as doubles, which hold 15 digits. */
+const INTEGER_WIDTH = 18;
+const DOUBLE_DIGITS = 15;
+/** As text a number keeps its exponent, which its width did not count. */
+const EXPONENT_BYTES = 6;
 
 export interface ShapefileEncoding {
   type: number;
@@ -40,9 +48,8 @@ export function shapefileEncoding(layer: Layer, schema: Schema, options: EncodeO
     !member && added.some((field) => field.name === name.toLowerCase());
   const replaced = schema.columns.find(isReplaced);
   if (replaced) warn("FIELD_REPLACED", replacementMessage(replaced.name));
-  const columns = schema.columns
-    .filter((column) => !isReplaced(column))
-    .map((column) => (copiesRows ? column : fitted(column)));
+  const kept = schema.columns.filter((column) => !isReplaced(column));
+  const columns = copiesRows ? kept : kept.map(fitted);
 
   const names = uniqueNames(
     columns.map(({ name }) => name),
@@ -58,12 +65,13 @@ export function shapefileEncoding(layer: Layer, schema: Schema, options: EncodeO
     throw new GroundgridError("VALUE_NOT_STORABLE", reason, { file: layer.file });
   }
   describeColumns(columns, names, warn);
-  if (fields.length > MOST_PORTABLE_FIELDS) {
+  const long = names.filter((_, i) => !copiesRows && hasLongIntegers(kept[i]));
+  if (long.length > 0)
     warn(
-      "MANY_FIELDS",
-      `The DBF has ${fields.length} fields. GDAL and QGIS read them all, but ArcGIS only ${MOST_PORTABLE_FIELDS}.`,
+      "FIELDS_AS_TEXT",
+      `These fields hold more digits than GDAL and QGIS read from a DBF's number, and are written as text: ${long.join(", ")}.`,
     );
-  }
+  warnOfArcGisLimits(fields, warn);
   const { decimals, cutText = false, partBytes = PART_BYTES } = options;
   return {
     type: shapeType(schema),
@@ -89,7 +97,21 @@ function shapeType({ kinds, hasZ, hasM }: Schema): number {
   return family === Family.Null ? family : family + (hasZ ? 10 : hasM ? 20 : 0);
 }
 
+function hasLongIntegers({ type, integerWidth = 0, decimals }: Column): boolean {
+  return type === "number" && integerWidth > (decimals > 0 ? DOUBLE_DIGITS : INTEGER_WIDTH);
+}
+
 function fitted(column: Column): Column {
+  const { type, width, decimals, integerWidth = 0 } = column;
+  if (hasLongIntegers(column))
+    return {
+      ...column,
+      type: "text",
+      width: Math.min(width + (decimals > 0 ? EXPONENT_BYTES : 0), TEXT_BYTES),
+      decimals: 0,
+    };
+  if (type === "number" && decimals === 0 && width > INTEGER_WIDTH && integerWidth > DOUBLE_DIGITS)
+    return { ...column, width: INTEGER_WIDTH };
   return column.width <= TEXT_BYTES
     ? column
     : { ...column, type: "text", width: TEXT_BYTES, decimals: 0, coerced: column.coerced || column.type !== "text" };
@@ -122,4 +144,20 @@ function describeColumns(columns: readonly Column[], names: readonly string[], w
     "MEMBERS_AS_FIELDS",
     "A shapefile has no feature id or foreign members, so these become fields",
   );
+}
+
+function warnOfArcGisLimits(fields: readonly Field[], warn: Warn): void {
+  if (fields.length > MOST_PORTABLE_FIELDS) {
+    const found = `The DBF has ${fields.length} fields.`;
+    warn("MANY_FIELDS", `${found} GDAL and QGIS read them all, but ArcGIS only ${MOST_PORTABLE_FIELDS}.`);
+  }
+  if (rowBytesOf(fields) > MOST_PORTABLE_ROW_BYTES) {
+    const found = `A row of the DBF takes ${rowBytesOf(fields)} bytes.`;
+    warn("LONG_ROWS", `${found} GDAL and QGIS read it, but ArcGIS allows only ${MOST_PORTABLE_ROW_BYTES}.`);
+  }
+  const odd = fields.filter(({ name }) => !PORTABLE_NAME.test(name)).map(({ name }) => `"${name}"`);
+  if (odd.length > 0) {
+    const rule = "ArcGIS takes a field's name only if it is a letter and then letters, digits or _";
+    warn("NAMES_NOT_PORTABLE", `${rule}, and these are not: ${odd.join(", ")}. --select renames fields.`);
+  }
 }

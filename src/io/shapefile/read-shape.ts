@@ -49,9 +49,17 @@ export function readShape(batch: Batch, view: DataView, start: number, end: numb
     return KIND_OF_FAMILY[family];
   }
   const first = batch.pathCount;
-  for (let part = 0, from = view.getInt32(start + 44, true); part < parts; part++) {
-    const to = part + 1 < parts ? view.getInt32(start + 48 + 4 * part, true) : count;
-    if (to < from || to > count || (part === 0 && from !== 0)) throw damaged("lists its parts out of order");
+  const origin = view.getInt32(start + 44, true);
+  const shift = origin === 1 ? partShift(view, start) : 0;
+  if (origin === 1)
+    batch.warn(
+      batch.count,
+      "PARTS_FROM_ONE",
+      "A shape's first part claims to start at its second vertex. It was read from its first.",
+    );
+  for (let part = 0, from = 0; part < parts; part++) {
+    const to = part + 1 < parts ? view.getInt32(start + 48 + 4 * part, true) - shift : count;
+    if (to < from || to > count || origin < 0 || origin > 1) throw damaged("lists its parts out of order");
     batch.vertexCount = base + to;
     if (to === from) continue;
     // Shells run clockwise here. That is only a hint: containment decides.
@@ -61,6 +69,21 @@ export function readShape(batch: Batch, view: DataView, start: number, end: numb
   }
   if (family === Family.Line) return batch.pathCount - first > 1 ? Kind.MultiLineString : Kind.LineString;
   return tidyRings(batch, first, degrees) > 1 ? Kind.MultiPolygon : Kind.Polygon;
+}
+
+/**
+ * For a record whose first part starts at 1: whether the later ones are counted from 1 too, as 1 or 0. A polygon shows
+ * that by where its first ring closes. Lines cannot, and are taken as they stand.
+ */
+export function partShift(view: DataView, start: number): number {
+  const parts = view.getInt32(start + 36, true);
+  if (parts < 2 || familyOf(view.getInt32(start, true)) !== Family.Polygon) return 0;
+  const points = start + pointsOffset(Family.Polygon, parts);
+  const second = view.getInt32(start + 48, true);
+  if (second < 3 || second > view.getInt32(start + 40, true)) return 0;
+  const closes = (vertex: number): boolean =>
+    [0, 8].every((axis) => view.getFloat64(points + 16 * vertex + axis, true) === view.getFloat64(points + axis, true));
+  return !closes(second - 1) && closes(second - 2) ? 1 : 0;
 }
 
 function readBlock(view: DataView, start: number, values: Float64Array, base: number, count: number): void {

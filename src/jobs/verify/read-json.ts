@@ -7,6 +7,7 @@ import { GroundgridError } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
 import { openBytes } from "../../io/files/byte-source.js";
 import type { OpenOptions } from "../../io/format.js";
+import { respellNonNumbers } from "../../io/json/non-numbers.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../../io/text/charsets.js";
 import { decodeText } from "../../io/text/decode.js";
 import { type Path, type Unnumbered, unreadable } from "./item.js";
@@ -23,7 +24,7 @@ export async function* readJson(path: string, lines: boolean, options: OpenOptio
   }
   const parser = new FeatureParser(options);
   try {
-    for await (const text of texts(pieces)) {
+    for await (const text of withNulls(texts(pieces))) {
       for (let at = 0; at < text.length; at += SLICE) {
         yield* parser.push(text.slice(at, at + SLICE).replaceAll("\x1e", " ")).map(itemOf);
       }
@@ -41,7 +42,7 @@ function lineFeatures(line: Buffer, options: OpenOptions): Unnumbered[] {
   if (text === "") return [];
   const parser = new FeatureParser(options);
   try {
-    return [...parser.push(text), ...parser.push(none)].map(itemOf);
+    return [...parser.push(respellNonNumbers(text)), ...parser.push(none)].map(itemOf);
   } catch (error) {
     if (error instanceof BrokenJson) return [unreadable("it is not sound JSON")];
     throw error;
@@ -66,6 +67,31 @@ async function* texts(pieces: AsyncIterable<Buffer>): AsyncGenerator<string> {
       : whole.toString("latin1").replace(/[^"]+/g, (run) => textOf(Buffer.from(run, "latin1")));
   }
   yield textOf(rest);
+}
+
+/** Makes Python's NaN and Infinity null. What may be an unfinished escape or word waits for the next text. */
+async function* withNulls(texts: AsyncIterable<string>): AsyncGenerator<string> {
+  let inString = false;
+  let held = "";
+  for await (const more of texts) {
+    const joined = held + more;
+    let end = joined.length;
+    while (end > 0 && /[\\A-Za-z-]/.test(joined[end - 1])) end--;
+    const text = joined.slice(0, end);
+    held = joined.slice(end);
+    const opened: string = inString ? `"${text}` : text;
+    const wasInString: boolean = inString;
+    inString = endsInString(opened);
+    yield respellNonNumbers(inString ? `${opened}"` : opened).slice(wasInString ? 1 : 0, inString ? -1 : undefined);
+  }
+  yield held;
+}
+
+function endsInString(text: string): boolean {
+  const bare = text.includes("\\") ? text.replace(/\\./gs, "") : text;
+  let quotes = 0;
+  for (let at = bare.indexOf('"'); at >= 0; at = bare.indexOf('"', at + 1)) quotes++;
+  return quotes % 2 === 1;
 }
 
 /** The texts between record separators if the file starts with one, or else between line ends. */

@@ -4,8 +4,10 @@ import { Role } from "../../core/batch.js";
 import { throwIfAborted } from "../../core/errors.js";
 import { limitError } from "../../core/limits.js";
 import { windingArea } from "../../geometry/ring-area.js";
+import { viewOf } from "../../io/files/buffers.js";
 import { openRandomAccess, type RandomAccess, truncated } from "../../io/files/random-access.js";
 import type { OpenOptions } from "../../io/format.js";
+import { partShift } from "../../io/shapefile/read-shape.js";
 import { sidecarFinder } from "../../io/shapefile/sidecars.js";
 import { closed, type Path, sizeOf, type Unnumbered, unreadable } from "./item.js";
 import { type ReadAt, tableOf } from "./read-table.js";
@@ -78,6 +80,11 @@ async function pathsOf(record: Buffer, degrees: boolean): Promise<Path[] | undef
   file.writeInt32LE(given, HEADER + 8);
   let geometry: Geometry;
   try {
+    if (given % 10 === POLYLINE && record.readInt32LE(52) === 1) {
+      const shift = partShift(viewOf(record), 8);
+      for (let part = 0; part < record.readInt32LE(44); part++)
+        file.writeInt32LE(part === 0 ? 0 : record.readInt32LE(52 + 4 * part) - shift, HEADER + 52 + 4 * part);
+    }
     geometry = (await (await openShp(file)).read()).value;
   } catch {
     return undefined;

@@ -48,7 +48,7 @@ function valueOfCell(letter: string, cell: Buffer, charset: string): Value {
   if (letter === "T" && cell.length === 8) return foxProTime(cell.readInt32LE(0), cell.readInt32LE(4));
   if (!"NFDL".includes(letter)) return withoutPadding(textOf(beforeNul(cell), charset)) || null;
 
-  const text = cell.toString("latin1").replaceAll("\0", " ").trim();
+  const text = beforeNul(cell).toString("latin1").trim();
   if (/^[*?]*$/.test(text)) return null;
   if (letter === "L") return "TtYy1".includes(text[0]) || ("FfNn0".includes(text[0]) ? false : text);
   if (letter === "D") return /^[0* ]+$/.test(text) ? null : dayOf(text);
