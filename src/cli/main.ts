@@ -14,7 +14,7 @@ import { defineReduce } from "./commands/reduce.js";
 import { defineTopology } from "./commands/topology.js";
 import { defineVerify } from "./commands/verify.js";
 import { defineWorker } from "./commands/worker.js";
-import { printable } from "./text.js";
+import { printable, withoutFlagValues } from "./text.js";
 
 const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
   version: string;
@@ -24,6 +24,7 @@ const program = new Command("groundgrid")
   .description("Reproject GeoJSON and shapefiles of any size, and recompute their geodesic, grid and ground areas.")
   .version(version)
   .showHelpAfterError("Add --help to see the flags, with examples.")
+  .configureOutput({ outputError: (text, write) => write(printable(withoutFlagValues(text))) })
   .exitOverride();
 
 defineConvert(program);

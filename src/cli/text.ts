@@ -1,3 +1,4 @@
+import { withoutSecrets } from "../core/secrets.js";
 import type { CrsSummary } from "../core/summary.js";
 import type { Warning } from "../core/warnings.js";
 
@@ -28,7 +29,12 @@ export function warningLines(warnings: readonly Warning[]): string {
   return warnings.map(line).join("");
 }
 
-/** A file's text must not steer the terminal. */
+/** A complaint about the command line. The value of a misspelt flag may be a password, in any form. */
+export function withoutFlagValues(text: string): string {
+  return text.replace(/(unknown option '[^=']*)=.*'/, "$1'");
+}
+
+/** A file's text must not steer the terminal, and no password may reach it. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
+  return withoutSecrets(text).replace(/[^\P{Cc}\n]/gu, "\ufffd");
 }

@@ -1,3 +1,4 @@
+import { withoutSecrets } from "./secrets.js";
 import { worded } from "./wording.js";
 
 /** The stable codes of {@link GroundgridError}. docs/errors.md says what to do about each. */
@@ -79,10 +80,10 @@ export class GroundgridError extends Error implements ErrorData {
   readonly field?: string;
 
   constructor(code: ErrorCode, reason: string, place: Place = {}, options?: ErrorOptions) {
-    super(describePlace(place, reason) + worded(reason), options);
+    super(withoutSecrets(describePlace(place, reason) + worded(reason)), options);
     this.code = code;
-    this.reason = worded(reason);
-    this.file = place.file;
+    this.reason = withoutSecrets(worded(reason));
+    this.file = place.file && withoutSecrets(place.file);
     this.feature = place.feature;
     this.row = place.row;
     this.field = place.field;

@@ -1,3 +1,4 @@
+import { constants } from "node:os";
 import { type Command, Option } from "commander";
 import { GroundgridError } from "../../core/errors.js";
 import type { WorkerEvent, WorkerOptions } from "../../jobs/batch/worker.js";
@@ -39,6 +40,6 @@ async function run({ quiet, ...options }: WorkerOptions & { quiet?: boolean }): 
     process.stderr.write(`${new Date().toISOString()} ${kind.padEnd(8)} ${printable(subject + why)}\n`);
   }
   await runWorker({ ...options, signal: interruption(), onEvent });
-  // A signal is how a worker is meant to end.
-  process.exitCode = 0;
+  // Ctrl-C or a kill is how a worker is meant to end. A lost terminal is not.
+  if (process.exitCode !== 128 + constants.signals.SIGHUP) process.exitCode = 0;
 }

@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import type { Redis } from "ioredis";
 import { abortError, GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { systemCode } from "../../io/files/system-errors.js";
@@ -39,13 +40,15 @@ export class Link {
     this.label = `${url.protocol}//${url.host}${url.pathname.length > 1 ? url.pathname : ""}`;
     const password = decodeURIComponent(url.password) || process.env.GROUNDGRID_QUEUE_PASSWORD;
     this.secrets = [password, url.password].filter((secret): secret is string => Boolean(secret));
+    const host = url.hostname.replace(/^\[|\]$/g, "");
     this.client = new Client({
-      host: url.hostname.replace(/^\[|\]$/g, ""),
+      host,
       port: Number(url.port || 6379),
       db: Number(url.pathname.slice(1)),
       username: decodeURIComponent(url.username) || undefined,
       password,
-      tls: url.protocol === "rediss:" ? {} : undefined,
+      // Node sends no server name unless told, and hosted servers route by it. An address may not be one.
+      tls: url.protocol === "rediss:" ? { servername: isIP(host) ? undefined : host } : undefined,
       lazyConnect: true,
       maxRetriesPerRequest: null,
       disconnectTimeout: BEAT_MS,
