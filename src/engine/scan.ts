@@ -45,5 +45,7 @@ export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOp
     onChunk?.(result);
   };
   await pool.run(reader.source.chunks(last), task, take, { progress: () => reader.source.progress() });
-  return { tally, footprint: places.footprint, schema: finishSchema(columns, reader.layer.fields) };
+  const found = finishSchema(columns, reader.layer.fields);
+  // A table with no rows still has its columns.
+  return { tally, footprint: places.footprint, schema: (tally.read === 0 && reader.source.types) || found };
 }

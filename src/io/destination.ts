@@ -1,5 +1,5 @@
 import { basename, join, parse } from "node:path";
-import { badOption, GroundgridError, throwIfAborted } from "../core/errors.js";
+import { badOption, GroundgridError, throwIfAborted, userError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import { kindOf } from "../core/options.js";
 import type { Warn } from "../core/warnings.js";
@@ -9,6 +9,7 @@ import { removeTemporary, temporaryFolder } from "./files/temporary.js";
 import type { EncodeOptions, Sink } from "./format.js";
 import { checkFormatOptions } from "./format-options.js";
 import { containerOf, FORMATS, type FormatName, formatsThat, loadWritable, requireWritable } from "./formats.js";
+import { listOfLayers } from "./pick-layer.js";
 import { MAX_DECIMALS } from "./text/decimal.js";
 
 /** How to write a layer. */
@@ -31,17 +32,36 @@ export interface WriteOptions {
 export interface Destination {
   path: string;
   format: FormatName;
-  /** A shapefile in a zip. */
+  /** The format's files go into a zip. */
   zipped: boolean;
 }
 
 export function destinationOf(path: string, options: WriteOptions & { amongOthers?: boolean }): Destination {
   if (typeof path !== "string") throw badOption(`This output is given as a path, not as ${kindOf(path)}.`);
   const container = containerOf(path, options.format, "--format");
-  const format = container === "zip" ? formatsThat(({ fillsZip }) => fillsZip)[0] : container;
+  // NAME.gpkg.zip is a GeoPackage in a zip, as GDAL has it.
+  const [named] = formatsThat(
+    ({ extensions, isTable, hasLayers }) =>
+      isTable && hasLayers && path.toLowerCase().endsWith(`.${extensions[0]}.zip`),
+  );
+  const format = container === "zip" ? (named ?? formatsThat(({ fillsZip }) => fillsZip)[0]) : container;
   requireWritable(format, path === "-" ? "The output" : path);
   if (!options.amongOthers) checkFormatOptions("writeOptions", [format], options, path === "-" ? "the output" : path);
   return { path, format, zipped: container === "zip" };
+}
+
+/** Fails now if the destination may not be written, and says which layers replacing it would cost. */
+export async function checkDestination({ path, format, zipped }: Destination, files: Output): Promise<void> {
+  try {
+    files.check(path);
+  } catch (caught) {
+    const error = userError(caught);
+    const mayHoldMore = error.code === "OUTPUT_EXISTS" && !zipped && FORMATS[format].hasLayers;
+    const held = (mayHoldMore && (await (await loadWritable(format)).tablesIn?.(path))) || [];
+    if (held.length === 0) throw error;
+    const reason = `${path} already exists, and holds ${listOfLayers(held)}. Pass --overwrite to replace all of it.`;
+    throw new GroundgridError(error.code, reason, error);
+  }
 }
 
 export function encodeOptions(layer: Layer, { path }: Destination, options: WriteOptions, warn: Warn): EncodeOptions {
@@ -60,7 +80,8 @@ export function encodeOptions(layer: Layer, { path }: Destination, options: Writ
   const { projection, unit } = layer.crs;
   const usual = projection ? 4 + Math.max(0, Math.round(Math.log10(unit.size))) : unit.size > 2 ? 12 : 10;
   const decimals = precision === "full" ? null : (precision ?? (layer.moved ? usual : null));
-  const name = options.layer ?? layer.table?.name ?? (path === "-" ? "layer" : parse(path.replace(/\.gz$/i, "")).name);
+  const name =
+    options.layer ?? layer.table?.name ?? (path === "-" ? "layer" : parse(path.replace(/\.(gz|zip)$/i, "")).name);
   return {
     layer: name,
     decimals,

@@ -49,7 +49,7 @@ export interface FormatTraits {
   /** Files of its kind often travel with a layer, so in a zip another format goes first. */
   isOftenCompanion?: boolean;
   /** The independent reader that `verify` has for it, if any. */
-  witness?: "json-tokens" | "shp-records";
+  witness?: "json-tokens" | "shp-records" | "sqlite";
   /** The files beside this one that bear on what is read. */
   sidecarsOf?(path: string): string[];
   /** The files at a layer's place that would be taken as part of a new one written there: an index, an old CRS. */
@@ -72,6 +72,8 @@ export interface Format<Decoding = unknown, Encoding = unknown> {
   encoder(encoding: Encoding, layer: Layer): Encoder;
   /** The bytes that every feature takes in the output, however little it holds. */
   bytesEach?(encoding: Encoding): number;
+  /** What an existing file holds, all of which goes if it is replaced. None where it cannot be read. */
+  tablesIn?(path: string): Promise<string[]>;
   /** Stages its files in `output`, which the caller commits. */
   sink(path: string, output: Output, encoding: Encoding, layer: Layer, warn: Warn): Promise<Sink>;
 }

@@ -47,6 +47,8 @@ export interface OpenLayerOptions extends InputOptions {
   range?: Range;
   /** Where the input has no layers to pick from, `layer` becomes its name, for an output that has them. */
   layerMayName?: boolean;
+  /** The layer to take from several, where `layer` names none. */
+  likelyLayer?: string;
   warn?: Warn;
   /** What `-` reads, if not standard input. */
   piped?: Piped;
@@ -64,6 +66,8 @@ export class LayerReader {
     readonly formatName: FormatName,
     private readonly format: ReadFormat,
     readonly source: Source,
+    /** What the format has opened, which may be a temporary copy. */
+    readonly path: string,
     label: string,
     readonly swapXy = false,
   ) {
@@ -159,7 +163,7 @@ async function openAs(name: FormatName, path: string, options: Opening): Promise
     throw badOption(`--layer picks a layer from a zip or another file that can hold several, and ${label} is not one.`);
   if (!options.amongOthers) checkFormatOptions("readOptions", [name], options, label);
   const format = await FORMATS[name].load();
-  const reader = new LayerReader(name, format, await format.open(path, options), label, options.swapXy);
+  const reader = new LayerReader(name, format, await format.open(path, options), path, label, options.swapXy);
   if (called !== undefined) reader.layer.table = { name: called };
   return reader;
 }

@@ -52,7 +52,7 @@ class ParseStream extends Transform {
         { bytes: streamBytes(this.input, opening), namedLines: false, live: true },
         opening,
       );
-      return new LayerReader(PIPE_FORMAT, geoJson, source, opening.label, opening.swapXy);
+      return new LayerReader(PIPE_FORMAT, geoJson, source, "-", opening.label, opening.swapXy);
     };
     this.reader = new Reader(this, options, { open });
   }

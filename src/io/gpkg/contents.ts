@@ -1,8 +1,10 @@
-import { GroundgridError } from "../../core/errors.js";
+import { GroundgridError, userError } from "../../core/errors.js";
+import { statOrNothing } from "../files/output.js";
 import type { OpenOptions } from "../format.js";
 import { listOfLayers, pickLayer } from "../pick-layer.js";
-import type { Database, Relation } from "./sqlite/database.js";
+import { Database, type Relation } from "./sqlite/database.js";
 import { isSameName } from "./sqlite/definition.js";
+import { Pages } from "./sqlite/pages.js";
 
 /** A layer, as the GeoPackage's own tables describe it. */
 export interface Listing {
@@ -62,6 +64,17 @@ export function chooseListing(database: Database, options: OpenOptions): Listing
 }
 
 /** All that a user has put in a database: its layers, and the tables that it does not list. */
-export function heldTables({ relations }: Database): string[] {
-  return relations.map(({ name }) => name).filter((name) => !/^(gpkg|gpkgext|rtree|sqlite)_/i.test(name));
+export async function tablesIn(path: string): Promise<string[]> {
+  let pages: Pages | undefined;
+  try {
+    if (!statOrNothing(path)?.isFile()) return [];
+    pages = await Pages.open(path, path);
+    const names = new Database(pages).relations.map(({ name }) => name);
+    return names.filter((name) => !/^(gpkg|gpkgext|rtree|sqlite)_/i.test(name));
+  } catch (caught) {
+    userError(caught);
+    return [];
+  } finally {
+    await pages?.close();
+  }
 }

@@ -11,5 +11,6 @@ export const gpkg: Format<GpkgDecoding, GpkgEncoding> = {
   encoding: async (layer, schema, options) => gpkgEncoding(layer, await schema("types"), options),
   encoder,
   bytesEach: ({ names }) => mostHeaderBytes(names.length),
+  tablesIn: async (path) => (await import("./contents.js")).tablesIn(path),
   sink: async (...given) => (await import("./sink.js")).gpkgSink(...given),
 };

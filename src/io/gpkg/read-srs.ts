@@ -32,17 +32,18 @@ export function declaredSrs(
     (text) => typeof text === "string" && !UNDEFINED.test(text),
   ) as string | undefined;
   const epoch = typeof row?.epoch === "number" && row.epoch > 0 ? row.epoch : undefined;
+  const dated = (crs: Crs): Declared => ({ crs: epoch === undefined ? crs : { ...crs, epoch } });
   const code = `${row?.organization}:${row?.organization_coordsys_id}`.toUpperCase();
-  if (wkt === undefined) return /^(EPSG|ESRI):/.test(code) ? { crs: parseCrs(code), epoch } : undefined;
+  if (wkt === undefined) return /^(EPSG|ESRI):/.test(code) ? dated(parseCrs(code)) : undefined;
   const registered = code.startsWith("EPSG:") ? ifKnown(code) : undefined;
-  if (!registered) return { crs: parseCrs(wkt), epoch };
+  if (!registered) return dated(parseCrs(wkt));
 
   const spelled = ifKnown(wkt);
   if (!from && spelled && !sameCoordinates({ ...spelled, axes: registered.axes }, registered)) {
     const message = `${label} names ${code}, and defines it otherwise than the registry does. It is read as ${registered.name}: if the definition is the right one, pass it with --from.`;
     warn("SRS_MISMATCH", message);
   }
-  return { crs: registered, epoch };
+  return dated(registered);
 }
 
 function ifKnown(text: string): Crs | undefined {

@@ -1,20 +1,17 @@
 import { KIND_NAMES, Kind } from "../../core/batch.js";
 import type { Extent } from "../../core/crs.js";
-import { userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { warnOfLostMembers } from "../fields/lost-members.js";
-import { type Output, statOrNothing } from "../files/output.js";
+import type { Output } from "../files/output.js";
 import type { Encoded, Sink, StandIn } from "../format.js";
 import { listOfLayers } from "../pick-layer.js";
 import { COLUMN_TYPES } from "./column-types.js";
-import { heldTables } from "./contents.js";
+import { tablesIn } from "./contents.js";
 import { NOTE, WITH_M, WITH_Z } from "./encoder.js";
 import type { GpkgEncoding } from "./encoding.js";
-import { Database } from "./sqlite/database.js";
 import { DatabaseWriter } from "./sqlite/database-writer.js";
 import { isSameName, quoted } from "./sqlite/definition.js";
-import { Pages } from "./sqlite/pages.js";
 import { RtreeWriter } from "./sqlite/rtree.js";
 import { TreeWriter } from "./sqlite/tree-writer.js";
 import { declareIndex, standardTables } from "./standard-tables.js";
@@ -32,7 +29,9 @@ export async function gpkgSink(
   warn: Warn,
 ): Promise<Sink> {
   const file = await output.create(path);
-  await warnOfReplacedTables(path, encoding.table, warn);
+  const others = (await tablesIn(path)).filter((name) => !isSameName(name, encoding.table));
+  if (others.length > 0)
+    warn("LAYERS_REPLACED", `${path} is replaced as a whole, and these tables go with it: ${listOfLayers(others)}.`);
   // SQLite would take these for the new file's, and write their pages into it.
   for (const ending of ["-wal", "-shm", "-journal"]) output.retire(path + ending);
   return new GpkgSink(new DatabaseWriter(file), encoding, layer, warn);
@@ -140,21 +139,5 @@ class GpkgSink implements Sink {
   private typeOf(field: number): string {
     const widening = this.widenings[field];
     return COLUMN_TYPES[widening & Widening.Real ? "float64" : widening ? "int64" : this.encoding.types[field]].sql;
-  }
-}
-
-async function warnOfReplacedTables(path: string, table: string, warn: Warn): Promise<void> {
-  if (!statOrNothing(path)?.isFile()) return;
-  let pages: Pages | undefined;
-  try {
-    pages = await Pages.open(path, path);
-    const others = heldTables(new Database(pages)).filter((name) => !isSameName(name, table));
-    if (others.length > 0)
-      warn("LAYERS_REPLACED", `${path} is replaced as a whole, and these tables go with it: ${listOfLayers(others)}.`);
-  } catch (caught) {
-    // What cannot be read as a database has no tables to tell of.
-    userError(caught);
-  } finally {
-    await pages?.close();
   }
 }

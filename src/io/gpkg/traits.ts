@@ -9,5 +9,6 @@ export const gpkg: FormatTraits = {
   isTable: true,
   hasLayers: true,
   keepsM: true,
+  witness: "sqlite",
   sidecarsOf: (path) => [`${path}-wal`].filter((file) => existsSync(file)),
 };

@@ -9,7 +9,7 @@ import { addTally, emptyTally, roundedTotals, type Tally, writtenOf } from "../.
 import { planWriting, Target } from "../../engine/target.js";
 import type { Task, Writing } from "../../engine/task.js";
 import { Pool, type Take } from "../../engine/threads/pool.js";
-import { type Destination, destinationOf } from "../../io/destination.js";
+import { checkDestination, type Destination, destinationOf } from "../../io/destination.js";
 import type { Schema } from "../../io/fields/schema.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { Range } from "../../io/format.js";
@@ -57,7 +57,8 @@ export async function withConversion<T>(
     const layerMayName = destination && FORMATS[destination.format].hasLayers;
     reader = await openLayer(input, { ...options, layerMayName, format: undefined, warn: warnings.add });
     files = new Output({ ...options, inputs: inputFiles(reader, options) });
-    for (const path of [output, options.rejects, options.summary, options.report]) if (path) files.check(path);
+    if (destination) await checkDestination(destination, files);
+    for (const path of [options.rejects, options.summary, options.report]) if (path) files.check(path);
     return await work(new Conversion(input, destination, options, reader, { pool, warnings, files, started }));
   } finally {
     await Promise.all([pool.close(), files?.discard(), reader?.close()]);

@@ -17,6 +17,8 @@ const SHOWN_CHARACTERS = 80;
 export interface AttributeRules {
   /** The output is a table: it has no nested values or members, and does not tell null from blank or absent. */
   table: boolean;
+  /** Though it is a table, it holds the input's ids as its own. */
+  keyed?: boolean;
   /** The output's name for a property or a member, where that is not its own. */
   names: Record<"properties" | "members", ReadonlyMap<string, string>>;
   cutText: boolean;
@@ -29,7 +31,7 @@ export function compareAttributes(input: Item, output: Item, rules: AttributeRul
     found.fail("attributes", `${shown(before)} in the input, and ${shown(after)} in the output.`, field);
 
   for (const group of ["properties", "members"] as const) {
-    const values = rules.table ? left.properties : left[group];
+    const values = rules.table && !rules.keyed ? left.properties : left[group];
     for (const [field, before] of input[group]) {
       const name = rules.names[group].get(field) ?? field;
       const after = values.get(name);

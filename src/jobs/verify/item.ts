@@ -1,5 +1,5 @@
 import type { Members } from "../../core/attributes.js";
-import { Role } from "../../core/batch.js";
+import { type Batch, Role } from "../../core/batch.js";
 
 /** A feature as its file holds it: no ring is closed, turned or sorted. */
 export interface Item {
@@ -31,6 +31,19 @@ export interface Path {
 
 export function unreadable(fault: string): Unnumbered {
   return { properties: new Map(), members: new Map(), paths: [], fault };
+}
+
+/** As the converter's own reader has left them. */
+export function pathsOfFeature(batch: Batch, feature: number): Path[] {
+  const { firstPath, firstVertex, roles } = batch;
+  const paths: Path[] = [];
+  for (let path = firstPath[feature], polygon = 0; path < firstPath[feature + 1]; path++) {
+    const [start, end, role] = [firstVertex[path], firstVertex[path + 1], roles[path] as Role];
+    if (role === Role.Shell) polygon++;
+    const [z, m] = [batch.z?.slice(start, end), batch.m?.slice(start, end)];
+    if (end > start) paths.push({ role, polygon, xy: batch.xy.slice(2 * start, 2 * end), z, m });
+  }
+  return paths;
 }
 
 export function isRing({ role }: Path): boolean {

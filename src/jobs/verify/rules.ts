@@ -56,7 +56,9 @@ export async function settleRules(
     );
   }
   const names = { properties: new Map(), members: new Map() };
-  if (output.isTable)
+  if (output.reader.traits.witness === "sqlite")
+    await addGpkgNames(names, reader.source.schema ?? reader.source.types ?? (await scan()).schema, input, output);
+  else if (output.isTable)
     (hasDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
   return {
     journey,
@@ -66,8 +68,9 @@ export async function settleRules(
     rounding,
     names,
     table: output.isTable,
+    keyed: output.hasIds,
     cutText: hasDbf && options.cutText === true,
-    fillsZ: output.isTable,
+    fillsZ: output.isTable && output.reader.traits.witness !== "sqlite",
     holdsM: keepsM || (!input.isTable && !output.isTable),
   };
 }
@@ -98,6 +101,23 @@ function addDbfNames(names: Names, schema: Schema, { reader: { layer } }: Side):
   for (const [i, { name, member }] of columns.entries()) {
     names[member ? "members" : "properties"].set(name, fields[i].name);
   }
+}
+
+/** The same for a GeoPackage, whose keys count only where they hold the input's ids. */
+async function addGpkgNames(names: Names, schema: Schema, input: Side, output: Side): Promise<void> {
+  const { gpkgEncoding } = await import("../../io/gpkg/encoding.js");
+  const { layer } = output.reader;
+  const added = layer.fields?.filter(({ name }) => ADDED.test(name)) ?? [];
+  const written = gpkgEncoding({ ...layer, table: input.reader.layer.table, added }, schema, {
+    decimals: null,
+    warn: () => {},
+  });
+  for (const { name } of schema.columns) {
+    if (added.some((field) => field.name === name.toLowerCase())) names.properties.set(name, name.toLowerCase());
+  }
+  for (const [i, { name, member }] of written.columns.entries())
+    names[member ? "members" : "properties"].set(name, written.names[2 + i]);
+  output.hasIds = written.key === "id";
 }
 
 /** A CSV keeps the order of the columns, and adds a number to a name that is taken. */

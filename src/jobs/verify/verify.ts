@@ -30,9 +30,15 @@ export async function verify(input: string, output: string, given: VerifyOptions
   const options: VerifyOptions = { ...(summary && optionsOf(summary)), ...stated };
   const sides: Side[] = [];
   try {
-    sides.push(await Side.open(input, options));
+    sides.push(await Side.open(input, { ...options, layerMayName: traitsOfName(String(output))?.hasLayers }));
     const from = options.to ?? (isNoCrs(sides[0].reader.layer.crs) ? NO_CRS : undefined);
-    sides.push(await Side.open(output, { from, limits: options.limits, signal: options.signal }, true));
+    sides.push(
+      await Side.open(
+        output,
+        { from, likelyLayer: sides[0].reader.layer.table?.name, limits: options.limits, signal: options.signal },
+        true,
+      ),
+    );
     const [before, after] = sides;
     const found = new Findings();
     const rules = await settleRules(before, after, options, summary, found);
@@ -160,6 +166,7 @@ function describeLimits(input: Side, output: Side, { journey, measures }: Rules,
   }
   if (journey.moves) unchecked.add("The projection's formulas: the way back is groundgrid's own inverse.");
   if (!isStandard(output.reader.layer.crs)) unchecked.add("The standard grid that other software is told of.");
+  if (output.reader.traits.witness === "sqlite") unchecked.add("The output's spatial index.");
   for (const { witness, title } of [input.reader.traits, output.reader.traits]) {
     if (!witness) unchecked.add(`How the ${title} is parsed: it was read by the same code that convert uses.`);
   }

@@ -10,6 +10,8 @@ import { Page, TreeWriter } from "./tree-writer.js";
 const FAN = 51;
 const CELL_BYTES = 24;
 const RUN = 2 ** 18;
+/** A small layer takes no more memory than this many need. */
+const SHORT_RUN = 2 ** 12;
 const ROOT = 1;
 const NODES_PER_FLUSH = 512;
 
@@ -24,7 +26,7 @@ interface Entries {
 }
 
 export class RtreeWriter {
-  private readonly run = { ids: new Float64Array(RUN), boxes: new Float32Array(4 * RUN), count: 0 };
+  private readonly run = { ids: new Float64Array(SHORT_RUN), boxes: new Float32Array(4 * SHORT_RUN), count: 0 };
   /** The boxes of the nodes that have no parent yet, which are the latest. */
   private orphans: number[] = [];
   private lastNode = ROOT;
@@ -33,7 +35,7 @@ export class RtreeWriter {
   private readonly rootPage: number;
   private readonly records = new RecordMaker();
   private readonly node = new Uint8Array(4 + FAN * CELL_BYTES);
-  private readonly sorting = new BigUint64Array(RUN);
+  private sorting = new BigUint64Array(0);
 
   constructor(private readonly pages: PageWriter) {
     this.tables = { rowid: new TreeWriter(pages), node: new TreeWriter(pages), parent: new TreeWriter(pages) };
@@ -47,6 +49,7 @@ export class RtreeWriter {
 
   /** Ids rise. The box is at `at` in `values`: west, south, east and north. */
   add(id: number, values: Float64Array, at: number): void {
+    if (this.run.count === this.run.ids.length) this.lengthenRun();
     const { ids, boxes } = this.run;
     const i = this.run.count++;
     ids[i] = id;
@@ -82,6 +85,15 @@ export class RtreeWriter {
     page.add(pages, ROOT, this.records.of([null, this.node]));
     await pages.replace(this.rootPage, page.end());
     return { rowid: tables.rowid.finish(), node: tables.node.finish(), parent: tables.parent.finish() };
+  }
+
+  private lengthenRun(): void {
+    const { run } = this;
+    const { ids, boxes } = run;
+    run.ids = new Float64Array(RUN);
+    run.boxes = new Float32Array(4 * RUN);
+    run.ids.set(ids);
+    run.boxes.set(boxes);
   }
 
   /** Writes nodes that hold the entries, and notes in `links` which holds each. */
@@ -136,7 +148,8 @@ export class RtreeWriter {
   /** The entries in strips from west to east, and each strip from south to north. */
   private tiled({ boxes, count }: Entries): Uint32Array {
     // A centre and a place make one integer, which the runtime sorts several times faster than with a comparator.
-    const pairs = count <= RUN ? this.sorting.subarray(0, count) : new BigUint64Array(count);
+    if (this.sorting.length < count) this.sorting = new BigUint64Array(count);
+    const pairs = this.sorting.subarray(0, count);
     const halves = new Int32Array(pairs.buffer);
     const floats = new Float32Array(pairs.buffer);
     const setCentres = (axis: number): void => {
