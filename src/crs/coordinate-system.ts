@@ -31,7 +31,7 @@ const systems = new WeakMap<Crs, CoordinateSystem>();
 export function coordinateSystem(crs: Crs): CoordinateSystem {
   let system = systems.get(crs);
   if (!system) {
-    if (isNoCrs(crs)) throw needsCrs("All but copying, and measuring in the plane,");
+    if (isNoCrs(crs)) throw needsCrs("This run");
     const ellipsoid = crs.ellipsoid ?? GRS80;
     system = crs.projection
       ? gridSystem(crs, ellipsoid, createProjection(crs.projection, ellipsoid))
