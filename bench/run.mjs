@@ -1,5 +1,5 @@
 // Times groundgrid beside other tools, all in one run, and prints Markdown tables.
-// usage: npm run bench [-- SECTION…]      It needs GNU time and gdal-bin, and about 6 GB of disk for "scale".
+// usage: npm run bench [-- SECTION…]      It needs GNU time and gdal-bin, and about 10 GB of disk for "scale".
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { cadastre } from "./cadastre.mjs";
@@ -9,13 +9,15 @@ const PARCELS = 300_000;
 const MAPSHAPER = "0.8.14";
 const AREAS = ["--areas", "--height", "field:height", "--quiet"];
 const UTM = "EPSG:25830";
+/** What makes ogr2ogr write as groundgrid does. It gives a GeoPackage its R-tree unasked. */
+const CREATION = { geojson: ["-lco", "COORDINATE_PRECISION=4"], shp: ["-lco", "ENCODING=UTF-8"], gpkg: [] };
 const node = (script, ...args) => [process.execPath, here(script), ...args];
 const outputOf = (input) => `out/out.${input.split(".").pop()}`;
 
 const ours = (input, to, ...flags) => groundgrid("convert", input, outputOf(input), "--to", to, ...AREAS, ...flags);
 const streamed = (input) => node("streams.mjs", input, outputOf(input));
 function ogr2ogr(input, to) {
-  const options = input.endsWith(".shp") ? ["-lco", "ENCODING=UTF-8"] : ["-lco", "COORDINATE_PRECISION=4"];
+  const options = CREATION[input.split(".").pop()];
   return ["ogr2ogr", "-t_srs", to, ...options, outputOf(input), input];
 }
 
@@ -40,7 +42,7 @@ function parcels(count, extension = "geojson") {
   const name = `parcels-${count}.${extension}`;
   if (existsSync(`${DATA}/${name}`)) return name;
   if (extension === "geojson") run(node("make-parcels.mjs", String(count), name));
-  else run(["ogr2ogr", "-lco", "ENCODING=UTF-8", name, parcels(count)]);
+  else run(["ogr2ogr", ...CREATION[extension], name, parcels(count)]);
   return name;
 }
 
@@ -78,6 +80,14 @@ const SECTIONS = {
       ["shp", "shx", "dbf"].map((extension) => input.replace(/shp$/, extension)),
     );
   },
+  gpkg() {
+    const input = parcels(PARCELS, "gpkg");
+    compare("GeoPackage to GeoPackage, with its index", [
+      ["ogr2ogr", ogr2ogr(input, UTM)],
+      ["groundgrid", ours(input, UTM)],
+      ["groundgrid, one thread", ours(input, UTM, "--threads", "1")],
+    ]);
+  },
   frame() {
     const input = parcels(PARCELS);
     compare("A change of frame: ETRS89 to ED50 / UTM zone 30N, GeoJSON", [
@@ -111,6 +121,7 @@ const SECTIONS = {
     for (const [name, extension] of [
       ["GeoJSON", "geojson"],
       ["shapefile", "shp"],
+      ["GeoPackage", "gpkg"],
     ]) {
       const rows = Object.entries({ convert: (input) => ours(input, UTM), streams: streamed }).flatMap(([way, job]) =>
         [PARCELS, 10 * PARCELS].map((count) => [
