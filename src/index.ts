@@ -123,6 +123,7 @@ export {
   transformPoint,
 } from "./stages/reproject/point.js";
 export type { TopologySummary } from "./stages/topology/types.js";
+export type { MapOptions } from "./transforms/base/map-stream.js";
 export type { StreamOptions } from "./transforms/base/plumbing.js";
 export type { ReadOptions } from "./transforms/base/reader.js";
 export type { StageOptions } from "./transforms/base/step.js";
@@ -130,12 +131,15 @@ export type { FeatureReadable, FeatureTransform } from "./transforms/base/typed.
 export type { WriteLayerOptions } from "./transforms/base/writer.js";
 export type { TopologyStreamOptions } from "./transforms/check-topology.js";
 export { type Feature, LAYER, layerOf } from "./transforms/features/carried.js";
+export { type FilterOptions, filterFeatures } from "./transforms/filter-features.js";
+export { type Mapped, mapFeatures } from "./transforms/map-features.js";
 export type { OverlayStreamOptions } from "./transforms/overlay.js";
 export { type ParseOptions, parseGeoJSON } from "./transforms/parse-geojson.js";
 export { readLayer, readShapefile } from "./transforms/read-layer.js";
 export { type RecomputeAreasOptions, recomputeAreas } from "./transforms/recompute-areas.js";
 export { type ReduceDistancesOptions, reduceDistances } from "./transforms/reduce-distances.js";
 export { type ReprojectOptions, reproject } from "./transforms/reproject.js";
+export { selectFields } from "./transforms/select-fields.js";
 export { type StringifyOptions, stringifyGeoJSON } from "./transforms/stringify-geojson.js";
 export { validate } from "./transforms/validate.js";
 export { writeLayer, writeShapefile } from "./transforms/write-layer.js";

@@ -1,3 +1,5 @@
+import type { Field } from "./layer.js";
+
 /** A number with the digits that it was written in, such as `1.0` or `9007199254740993`. The text is valid JSON. */
 export class NumberText {
   constructor(readonly text: string) {}
@@ -17,6 +19,8 @@ export interface Attributes {
   members(feature: number): Members | undefined;
   /** The feature as its file spells it, where that is text: what a rejects file shows of one that could not be read. */
   text?(feature: number): string;
+  /** The same rows with some of their fields, perhaps renamed, where a table can give that without copying a value. */
+  withFields?(choose: <T extends Field>(fields: readonly T[]) => T[]): Attributes;
 }
 
 export const NO_ATTRIBUTES: Attributes = {

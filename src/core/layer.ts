@@ -45,6 +45,10 @@ export interface Footprint {
   sample: number[];
 }
 
+/** The names of the fields that a run may add. */
+export const ADDED_NAME =
+  /^(area_(ell|grid|gnd|ppm|sd|diff|ok)|len_(ell|grid|gnd|slope)|h_mean|d_(chord|ell|chs|grid)|k_line|combined)$/;
+
 /** The layer with these columns added. An earlier added column of the same name gives way. */
 export function withAddedFields(layer: Layer, fields: readonly Field[]): Layer {
   const kept = (layer.added ?? []).filter((old) => !fields.some((field) => field.name === old.name));

@@ -7,6 +7,14 @@ export interface Summary {
   input: string;
   /** Set where the input was read with x and y exchanged. */
   swapXy?: true;
+  /** The options that chose features and fields, where there were any. */
+  selection?: {
+    where?: string;
+    bbox?: readonly [number, number, number, number];
+    intersects?: string;
+    select?: string | readonly string[];
+    limit?: number;
+  };
   /** The files of the layer that was written. Empty where the run only measured. */
   outputs: string[];
   /** `read` is the sum of the others. A run with no output counts the features that it would have written. */

@@ -2,6 +2,7 @@ import type { Footprint } from "../core/layer.js";
 import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "../io/fields/schema.js";
 import { FootprintScan } from "../io/footprint.js";
 import type { LayerReader } from "../io/open-layer.js";
+import type { StageSpec } from "../stages/chain.js";
 import { addTally, emptyTally, type Tally } from "./tally.js";
 import type { ChunkResult, Task } from "./task.js";
 import type { Pool } from "./threads/pool.js";
@@ -11,6 +12,7 @@ export interface Scan {
   footprint: Footprint;
   /** Its columns are there only if they were asked for. */
   schema: Schema;
+  hasColumns: boolean;
 }
 
 export interface ScanOptions {
@@ -19,6 +21,9 @@ export interface ScanOptions {
   skip: boolean;
   /** No pass follows. */
   last?: boolean;
+  /** Look only at the features that pass these, which start with the guard, and at no more than `limit`. */
+  stages?: StageSpec[];
+  limit?: number;
   onChunk?: (result: ChunkResult) => void;
 }
 
@@ -28,10 +33,10 @@ export function inputOf({ formatName, source, layer, swapXy }: LayerReader): Tas
 
 /** A pass that only looks: for what must be known of a whole layer before its first feature is converted. */
 export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOptions): Promise<Scan> {
-  const { schema, skip, last = false, onChunk } = options;
+  const { schema, skip, last = false, stages = [{ name: "guard" }], limit, onChunk } = options;
   const task: Task = {
     input: inputOf(reader),
-    stages: [{ name: "guard" }],
+    stages,
     onRefusal: skip ? "skip" : "stop",
     scan: { footprint: true, schema },
   };
@@ -44,8 +49,13 @@ export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOp
     if (result.schema) mergeSchemaScans(columns, result.schema);
     onChunk?.(result);
   };
-  await pool.run(reader.source.chunks(last), task, take, { progress: () => reader.source.progress() });
+  await pool.run(reader.source.chunks(last), task, take, { progress: () => reader.source.progress(), limit });
   const found = finishSchema(columns, reader.layer.fields);
   // A table with no rows still has its columns.
-  return { tally, footprint: places.footprint, schema: (tally.read === 0 && reader.source.types) || found };
+  return {
+    tally,
+    footprint: places.footprint,
+    schema: (tally.read === 0 && reader.source.types) || found,
+    hasColumns: schema,
+  };
 }

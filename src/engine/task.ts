@@ -60,6 +60,8 @@ export interface ChunkResult {
   /** Of what was written, where a stand-in CRS will be fitted to it. */
   extent: Extent | null;
   footprint?: Footprint;
+  /** See `FieldsMet`. */
+  fieldsMet?: [key: string, names: string[]][];
   schema?: SchemaScan;
   /** By the name of the watcher. */
   watched?: Record<string, unknown>;
@@ -70,8 +72,10 @@ export interface Processor {
   bytesEach?: number;
   /** Runs the stages and the encoder, and leaves refusals and warnings on the batch. One call at a time. */
   convert(batch: Batch): Promise<ChunkResult>;
-  /** Decodes and converts. Takes over the chunk's memory. */
-  process(chunk: Chunk): Promise<ChunkResult>;
+  /** Decodes and converts. Takes over the chunk's memory. Of divided features, it keeps the first `most` parts. */
+  process(chunk: Chunk, most?: number): Promise<ChunkResult>;
+  /** The start of a chunk, up to the last of the first `count` features that would be written. */
+  upTo(chunk: Chunk, count: number): Promise<Chunk>;
   close(): Promise<void>;
 }
 
@@ -106,8 +110,10 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
   const own = new Batch();
   stages.join(options.pass ?? { spill: task.spill });
 
-  async function convert(batch: Batch): Promise<ChunkResult> {
+  async function convert(batch: Batch, most?: number): Promise<ChunkResult> {
     await stages.run(batch);
+    let left = most ?? 0;
+    if (batch.parents && most !== undefined) batch.filter(() => left-- > 0);
     const encoded = encode?.(batch);
     const result: ChunkResult = {
       encoded,
@@ -116,6 +122,7 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
       extent: needsExtent ? extentOf(batch) : null,
     };
     if (batch.handed.length > 0) result.handed = batch.handed;
+    if (batch.fieldsMet.size > 0) result.fieldsMet = [...batch.fieldsMet];
     if (watching.length > 0) result.watched = Object.fromEntries(watching.map(([name, watch]) => [name, watch(batch)]));
     if (scan.footprint) result.footprint = footprintOf(batch);
     if (scan.schema) {
@@ -131,10 +138,10 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
     return own;
   }
 
-  async function process(chunk: Chunk): Promise<ChunkResult> {
+  async function process(chunk: Chunk, most?: number): Promise<ChunkResult> {
     const batch = read(chunk);
     const unread = new Set(onRefusal === "return" ? batch.rejected.keys() : []);
-    const result = await convert(batch);
+    const result = await convert(batch, most);
     const refused = batch.refusals().filter(([feature]) => !unread.has(feature));
     if (refused.length > 0) {
       if (onRefusal === "stop") result.failure = refused[0][1].at({ file: layer.file }).toJSON();
@@ -150,6 +157,17 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
     recycle(chunk.bytes);
     return result;
   }
+
+  async function upTo(chunk: Chunk, count: number): Promise<Chunk> {
+    const batch = read(chunk);
+    await stages.run(batch);
+    encode?.(batch).buffers.forEach(recycle);
+    let end = 0;
+    for (let written = 0; written < count && end < batch.count; end++) if (!batch.isRejected(end)) written++;
+    end = batch.parentOf(end - 1) + 1;
+    return { ...chunk, count: end, index: chunk.index.slice(0, (end * chunk.index.length) / chunk.count) };
+  }
+
   const bytesEach = output && (await loadCodec(output.format)).bytesEach?.(output.encoding);
-  return { bytesEach, convert, process, close: stages.close };
+  return { bytesEach, convert, process, upTo, close: stages.close };
 }

@@ -1,3 +1,4 @@
+import type { Extent } from "../core/crs.js";
 import type { Layer } from "../core/layer.js";
 import type { Limits } from "../core/limits.js";
 import type { Warn } from "../core/warnings.js";
@@ -9,12 +10,19 @@ import type { MeasuredOptions } from "./measure/measured.js";
 import { staleStage } from "./measure/stale.js";
 import type { OverlaySpec } from "./overlay/types.js";
 import type { ReprojectPlan } from "./reproject/plan.js";
+import type { FieldsOptions } from "./select/fields.js";
+import type { Mask } from "./select/intersects.js";
+import type { WhereOptions } from "./select/where.js";
 import type { Stage } from "./stage.js";
 
 /** A stage as plain data. */
 export type StageSpec =
   | { name: "guard" }
   | ({ name: "handover" } & HandoverOptions)
+  | ({ name: "where" } & WhereOptions)
+  | { name: "box"; boxes: Extent[] }
+  | { name: "intersects"; mask: Mask }
+  | ({ name: "fields" } & FieldsOptions)
   | { name: "check" }
   | { name: "stale"; fields: string[] }
   | { name: "densify"; metres: number; limits?: Partial<Limits> }
@@ -33,6 +41,14 @@ async function createStage(spec: StageSpec, layer: Layer, warn: Warn): Promise<S
       return (await import("./handover.js")).handoverStage(spec, layer);
     case "stale":
       return staleStage(spec.fields, layer);
+    case "where":
+      return (await import("./select/where.js")).whereStage(spec, layer);
+    case "box":
+      return (await import("./select/box.js")).boxStage(spec, layer);
+    case "intersects":
+      return (await import("./select/intersects.js")).intersectsStage(spec, layer);
+    case "fields":
+      return (await import("./select/fields.js")).fieldsStage(spec, layer);
     case "check":
       return (await import("./check/check.js")).checkStage(spec, layer, warn);
     case "densify":

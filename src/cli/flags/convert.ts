@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { addInputFlags, byteSize, count, positive } from "./common.js";
 import { addFrameFlags } from "./frames.js";
 import { addAuditFlags, addHeightFlags } from "./measure.js";
+import { addSelectFlags } from "./select.js";
 
 function precision(text: string): number | "full" {
   if (text === "full") return text;
@@ -20,6 +21,7 @@ export function addConvertFlags(command: Command): Command {
     .option("--densify <metres>", "add vertices along geodesics, so that no edge is longer", positive)
     .option("--threads <n>", "how many threads may work (one a core, up to 8)", count)
     .option("--quiet", "print only errors");
+  addSelectFlags(command.optionsGroup("Choosing:"));
   addInputFlags(command.optionsGroup("Input:"));
   command
     .optionsGroup("Output:")

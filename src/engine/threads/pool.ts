@@ -5,7 +5,8 @@ import { CHUNK_BYTES } from "../../io/files/buffers.js";
 import type { Chunk } from "../../io/format.js";
 import { narrowChunks } from "../../io/narrow-chunks.js";
 import type { Pass } from "../../stages/stage.js";
-import { type ChunkResult, createProcessor, type ProcessorOptions, type Task } from "../task.js";
+import { writtenOf } from "../tally.js";
+import { type ChunkResult, createProcessor, type Processor, type ProcessorOptions, type Task } from "../task.js";
 import { Thread } from "./thread.js";
 
 /** Past this many, the main thread cannot read and write fast enough to keep them busy. */
@@ -26,6 +27,8 @@ export interface PassOptions extends ProcessorOptions {
   progress?: () => number;
   /** Taking a result is much of the work, as where it becomes Features. */
   isTakeSlow?: boolean;
+  /** Stop at the feature that makes this many written. Nothing past it counts, not even a fault. */
+  limit?: number;
 }
 
 /**
@@ -61,6 +64,29 @@ export class Pool {
     // One chunk may take minutes, as under a large DEM, so a thread is not waited for.
     const stopThreads = (): void => void Promise.all(this.threads.map((thread) => thread.close()));
     this.signal?.addEventListener("abort", stopThreads);
+    try {
+      const last = options.limit === 0 ? undefined : await this.spread(chunks, task, local, take, { ...options, pass });
+      if (!last) return;
+      const result = await local.process(await local.upTo(last.chunk, last.left), last.left);
+      if (result.failure) throw GroundgridError.from(result.failure);
+      await take(result);
+    } finally {
+      this.signal?.removeEventListener("abort", stopThreads);
+      await local.close();
+    }
+  }
+
+  /** Returns the chunk in which the limit falls, untaken, with how many of its features are wanted. */
+  private async spread(
+    chunks: AsyncIterable<Chunk>,
+    task: Task,
+    local: Processor,
+    take: Take,
+    options: PassOptions,
+  ): Promise<{ chunk: Chunk; left: number } | undefined> {
+    let left = options.limit ?? Number.POSITIVE_INFINITY;
+    const { pass = {} } = options;
+    let last: Chunk | undefined;
     const ready: Thread[] = [];
     const inFlight: { taken: Promise<void>; bytes: number }[] = [];
     let tail = Promise.resolve();
@@ -71,10 +97,16 @@ export class Pool {
 
     const freeThread = (): Thread | undefined =>
       ready.filter(({ load }) => load < QUEUE_PER_THREAD).sort((a, b) => a.load - b.load)[0];
-    const enqueue = (result: Promise<ChunkResult>, bytes: number): void => {
+    const enqueue = (result: Promise<ChunkResult>, bytes: number, copy?: Chunk): void => {
       result.catch(() => {}); // It is awaited in its turn, unless an earlier one fails.
       tail = tail.then(async () => {
+        if (last) return;
         const done = await result.finally(() => throwIfAborted(this.signal));
+        if (writtenOf(done.tally) >= left) {
+          last = copy;
+          return;
+        }
+        left -= writtenOf(done.tally);
         if (done.failure) throw GroundgridError.from(done.failure);
         isTaking = true;
         // A turn of the event loop, in which the workers' answers are heard and they are given more.
@@ -89,7 +121,7 @@ export class Pool {
     try {
       for await (const chunk of narrowChunks(chunks, local.bytesEach)) {
         throwIfAborted(this.signal);
-        if (failed) break;
+        if (failed || last) break;
         const bytes = chunk.bytes.length;
         seen += Math.min(1, bytes / CHUNK_BYTES);
         const expected = Math.max(seen, seen / (options.progress?.() ?? 1) || 0);
@@ -110,17 +142,25 @@ export class Pool {
           await inFlight.shift()?.taken;
         }
         const free = freeThread();
-        if (free) enqueue(free.process(chunk), bytes);
-        else enqueue(Promise.resolve(await local.process(chunk)), bytes);
+        const copy = options.limit === undefined ? undefined : { ...chunk, bytes: new Uint8Array(chunk.bytes) };
+        if (free) enqueue(free.process(chunk), bytes, copy);
+        else enqueue(Promise.resolve(await local.process(chunk)), bytes, copy);
+        // A slow pipe is not waited on for a chunk that may not be needed.
+        if (copy && (ready.length === 0 || bytes < CHUNK_BYTES / 2)) await tail;
+        if (last) break;
 
         const most = 2 * QUEUE_PER_THREAD * ready.length + 2;
         while (inFlight.length > most || inFlight.reduce((sum, each) => sum + each.bytes, 0) > MOST_BYTES_IN_FLIGHT) {
           await inFlight.shift()?.taken;
         }
       }
-    } finally {
-      await tail.finally(() => this.signal?.removeEventListener("abort", stopThreads)).finally(local.close);
+    } catch (error) {
+      await tail;
+      // The source may have read on, past the limit, into a fault.
+      if (!last || this.signal?.aborted) throw error;
     }
+    await tail;
+    return last && { chunk: last, left };
   }
 
   async close(): Promise<void> {

@@ -45,6 +45,12 @@ export class DbfAttributes implements Attributes, JsonCells {
     this.index = index;
   }
 
+  withFields(choose: (fields: readonly DbfField[]) => DbfField[]): DbfAttributes {
+    const chosen = new DbfAttributes(choose(this.fields), this.charset);
+    chosen.reset(this.batch as Batch, this.bytes, this.index);
+    return chosen;
+  }
+
   rowStart(feature: number): number {
     return this.index[INDEX_SIZE * feature + 2];
   }

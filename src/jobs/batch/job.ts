@@ -6,8 +6,8 @@ import { packageFile } from "../../core/package-file.js";
 import type { Summary } from "../../core/summary.js";
 import type { Warning } from "../../core/warnings.js";
 import type { Range } from "../../io/format.js";
-import type { Plan } from "../convert/convert.js";
 import type { ConvertOptions } from "../convert/options.js";
+import type { Plan } from "../convert/plan.js";
 
 export const JOB_VERSION = 1;
 export const STATE_FOLDER = ".groundgrid";

@@ -5,8 +5,7 @@ import { withDefaultLimits } from "../../core/limits.js";
 import { rejectsDestination } from "../../engine/rejects.js";
 import { loadCrs } from "../../io/crs/load.js";
 import { checkHeightOptions } from "../../stages/heights/options.js";
-import type { ConvertOptions } from "../convert/options.js";
-import { skipsErrors } from "../convert/plan.js";
+import { type ConvertOptions, checkChoice, skipsErrors } from "../convert/options.js";
 import type { JobOptions } from "./job.js";
 import { statOf } from "./stamps.js";
 
@@ -55,6 +54,7 @@ export function checkOptions(options: BatchOptions): void {
   if (to !== undefined && !(typeof to === "string" && /^(utm|auto)$/i.test(to.trim()))) loadCrs(to);
   if (rejects !== undefined) rejectsDestination(rejects);
   checkHeightOptions(options);
+  checkChoice(options);
   withDefaultLimits(options.limits);
 }
 
@@ -84,7 +84,7 @@ export function jobOptions(options: BatchOptions): JobOptions {
 
 /** The options with something else in place of each file that they name. */
 export function withFiles(options: JobOptions, replace: (path: string) => string): JobOptions {
-  const { from, to, height, geoid, shiftGrid } = options;
+  const { from, to, height, geoid, shiftGrid, intersects } = options;
   const isFile = (crs: typeof from): crs is string =>
     typeof crs === "string" && !/^(utm|auto)$/i.test(crs) && statOf(crs)?.isFile() === true;
   return {
@@ -92,6 +92,7 @@ export function withFiles(options: JobOptions, replace: (path: string) => string
     from: isFile(from) ? replace(from) : from,
     to: isFile(to) ? replace(to) : to,
     height: typeof height === "object" && "dem" in height ? { ...height, dem: replace(height.dem) } : height,
+    intersects: intersects && replace(intersects),
     geoid: geoid && replace(geoid),
     shiftGrid: shiftGrid && replace(shiftGrid),
   };

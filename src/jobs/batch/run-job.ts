@@ -9,8 +9,9 @@ import { onFile } from "../../io/files/system-errors.js";
 import { removeTemporary } from "../../io/files/temporary.js";
 import type { Range } from "../../io/format.js";
 import { openLayer } from "../../io/open-layer.js";
-import { type Conversion, type Plan, withConversion } from "../convert/convert.js";
+import { type Conversion, withConversion } from "../convert/convert.js";
 import type { ConvertOptions } from "../convert/options.js";
+import type { Plan } from "../convert/plan.js";
 import { EXTRAS, failed, type Job, type JobResult, newName, type Planned } from "./job.js";
 import { readSpool, writeSpool } from "./spool.js";
 
@@ -73,7 +74,7 @@ class Attempt {
       }
       if (step.kind === "file") {
         const plan = await conversion.plan();
-        const isCut = step.ranges > 1 && conversion.reader.source.divisible;
+        const isCut = step.ranges > 1 && conversion.reader.source.divisible && this.options.limit === undefined;
         return isCut ? this.cut(plan, step.ranges) : this.write(conversion, plan);
       }
       return this.write(conversion, step.plan, async (take) => {

@@ -1,29 +1,24 @@
-import type { Layer } from "../../core/layer.js";
+import { userError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
 import { Warnings } from "../../core/warnings.js";
-import { summarizeCrs } from "../../crs/write/summary.js";
-import { type StagePlan, wantsAreas } from "../../engine/plan.js";
 import { rejectsDestination } from "../../engine/rejects.js";
-import { inputOf, type Scan, scanLayer } from "../../engine/scan.js";
-import { addTally, emptyTally, roundedTotals, type Tally, writtenOf } from "../../engine/tally.js";
-import { planWriting, Target } from "../../engine/target.js";
-import type { Task, Writing } from "../../engine/task.js";
+import { inputOf } from "../../engine/scan.js";
+import { addTally, emptyTally, type Tally, writtenOf } from "../../engine/tally.js";
+import { Target } from "../../engine/target.js";
+import type { Task } from "../../engine/task.js";
 import { Pool, type Take } from "../../engine/threads/pool.js";
 import { checkDestination, type Destination, destinationOf } from "../../io/destination.js";
-import type { Schema } from "../../io/fields/schema.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { Range } from "../../io/format.js";
 import { FORMATS } from "../../io/formats.js";
 import { type LayerReader, openLayer } from "../../io/open-layer.js";
 import type { Digest } from "../../report/digest/digest.js";
-import { stagedLayer } from "../../stages/chain.js";
 import { gridFiles } from "../../stages/heights/files.js";
-import { describeHeights } from "../../stages/heights/heights.js";
-import { planAudit } from "../../stages/measure/audit.js";
-import { withOverlay } from "../../stages/overlay/types.js";
-import { type Dividing, schemaOfParts } from "./dividing.js";
-import type { ConvertOptions } from "./options.js";
-import { planConversion, skipsErrors } from "./plan.js";
+import { FieldsMet } from "../../stages/select/field-search.js";
+import type { Dividing } from "./dividing.js";
+import { type ConvertOptions, checkChoice, skipsErrors } from "./options.js";
+import { type Plan, planConversion, quiet } from "./plan.js";
+import { summarizeRun } from "./summarize-run.js";
 import { WATCHERS } from "./watchers.js";
 
 /**
@@ -53,7 +48,8 @@ export async function withConversion<T>(
   let reader: LayerReader | undefined;
   let files: Output | undefined;
   try {
-    pool.expect((statOrNothing(input)?.size ?? 0) / (options.range?.of ?? 1));
+    checkChoice(options);
+    if (options.limit === undefined) pool.expect((statOrNothing(input)?.size ?? 0) / (options.range?.of ?? 1));
     const layerMayName = destination && FORMATS[destination.format].hasLayers;
     reader = await openLayer(input, { ...options, layerMayName, format: undefined, warn: warnings.add });
     files = new Output({ ...options, inputs: inputFiles(reader, options) });
@@ -63,15 +59,6 @@ export async function withConversion<T>(
   } finally {
     await Promise.all([pool.close(), files?.discard(), reader?.close()]);
   }
-}
-
-/** All that is decided once for a layer, so that its parts can be converted apart. Plain data. */
-export interface Plan extends StagePlan {
-  /** The layer as the stages leave it. */
-  layer: Layer;
-  output?: Writing;
-  rejects?: Writing;
-  zones?: Summary["zones"];
 }
 
 export interface Outcome {
@@ -88,8 +75,6 @@ interface Resources {
 }
 
 export class Conversion {
-  private scanned: Scan | undefined;
-
   constructor(
     private readonly input: string,
     private readonly destination: Destination | undefined,
@@ -98,25 +83,9 @@ export class Conversion {
     private readonly resources: Resources,
   ) {}
 
-  async plan(): Promise<Plan> {
-    const { destination, options, reader } = this;
-    const warn = this.resources.warnings.add;
-    const footprint = async (): Promise<Scan["footprint"]> => (await this.scan()).footprint;
-    const staged = await planConversion(this.input, reader.layer, options, footprint, warn);
-    const zones = await options.dividing?.load(reader.layer, warn);
-    if (zones) staged.stages = withOverlay(staged.stages, zones.zoning);
-    const layer = await stagedLayer(reader.layer, staged.stages, warn);
-    const schema = async (needs?: "types"): Promise<Schema> =>
-      zones
-        ? schemaOfParts((await this.scan()).schema, zones.column)
-        : (reader.source.schema ?? (needs && reader.source.types) ?? (await this.scan()).schema);
-    const rejects =
-      options.rejects === undefined
-        ? undefined
-        : await planWriting(reader.layer, rejectsDestination(options.rejects), schema, {}, quiet);
-    const output =
-      destination && (await planWriting(layer, destination, schema, { ...options, layer: undefined }, warn));
-    return { ...staged, layer, rejects, output, zones: zones?.summary };
+  plan(): Promise<Plan> {
+    const { input, destination, options, reader, resources } = this;
+    return planConversion({ input, reader, destination, options, pool: resources.pool, warn: resources.warnings.add });
   }
 
   /** Converts the chunks, and writes nothing. */
@@ -129,6 +98,7 @@ export class Conversion {
       progress: () => reader.source.progress(),
       warn: resources.warnings.add,
       watchers: WATCHERS,
+      limit: options.limit,
     });
   }
 
@@ -142,7 +112,7 @@ export class Conversion {
     results: (take: Take) => Promise<void> = (take) => this.pass(plan, digest, take),
   ): Promise<Outcome> {
     const { destination, options, reader } = this;
-    const { warnings, files } = this.resources;
+    const { warnings, files, started } = this.resources;
     const target =
       destination && plan.output && (await Target.open(destination, files, plan.output, plan.layer, warnings.add));
     const rejects =
@@ -152,7 +122,10 @@ export class Conversion {
     const digests = digest ? await import("../../report/digest/digest.js") : undefined;
     const outcome: Omit<Outcome, "summary"> = { tally: emptyTally(), digest: digests?.emptyDigest() };
 
+    const fieldsMet = new FieldsMet(plan.stages);
+
     await results(async (result) => {
+      fieldsMet.add(result.fieldsMet);
       addTally(outcome.tally, result.tally);
       warnings.merge(result.warnings);
       const more = result.watched?.digest as Digest | undefined;
@@ -161,10 +134,17 @@ export class Conversion {
       await rejects?.write(result.rejects);
       options.onProgress?.({ pass: "convert", features: outcome.tally.read, share: reader.source.progress() });
     });
+    this.requireFields(fieldsMet, outcome.tally);
     const finished = await target?.finish();
     await rejects?.finish();
 
-    const summary = { ...(await this.summarize(plan, outcome.tally)), ...finished };
+    const outputs = files.paths.filter((path) => path !== options.rejects);
+    const summary: Summary = {
+      ...(await summarizeRun(reader, options, plan, outcome.tally, outputs)),
+      ...finished,
+      warnings: warnings.list(),
+      seconds: Math.round(performance.now() - started) / 1000,
+    };
     if (options.summary !== undefined) await files.writeFile(options.summary, `${JSON.stringify(summary, null, 2)}\n`);
     if (options.report !== undefined && outcome.digest) {
       const { conversionReport } = await import("../../report/conversion.js");
@@ -174,55 +154,21 @@ export class Conversion {
     return { ...outcome, summary };
   }
 
-  /** One pass serves both the footprint and the schema, if the output will want that too. */
-  private async scan(): Promise<Scan> {
+  /** Where `limit` has left some of the input unread, a field may be in the rest. */
+  private requireFields(met: FieldsMet, tally: Tally): void {
     const { options, reader } = this;
-    let features = 0;
-    this.scanned ??= await scanLayer(reader, this.resources.pool, {
-      schema:
-        this.destination !== undefined &&
-        FORMATS[this.destination.format].isTable === true &&
-        (!reader.source.schema || !!options.dividing),
-      skip: skipsErrors(options),
-      onChunk({ tally }): void {
-        features += tally.read;
-        options.onProgress?.({ pass: "survey", features, share: reader.source.progress() });
-      },
-    });
-    return this.scanned;
-  }
-
-  private async summarize(plan: Plan, tally: Tally): Promise<Summary> {
-    const { layer, operation } = plan;
-    const { options, reader } = this;
-    const { warnings, files, started } = this.resources;
-    const { read, rejected, filtered, within, outside } = tally;
-    const measuring = plan.stages.find((stage) => "options" in stage);
-    const heights = measuring ? await describeHeights(measuring.options, layer) : null;
-    const audit = wantsAreas(options) ? planAudit(options, layer) : null;
-    return {
-      version: 1,
-      input: reader.layer.file ?? this.input,
-      swapXy: reader.swapXy || undefined,
-      outputs: files.paths.filter((path) => path !== options.rejects),
-      features: { read, written: writtenOf(tally), rejected, filtered },
-      source: summarizeCrs({ crs: reader.layer.crs, epoch: options.epoch ?? reader.layer.epoch }),
-      target: summarizeCrs(layer),
-      operation,
-      zones: plan.zones,
-      heights: heights ?? undefined,
-      areaUnit: options.areaUnit ?? "m2",
-      totals: roundedTotals(tally, layer),
-      audit: audit ? { within, outside, description: audit.description } : undefined,
-      warnings: warnings.list(),
-      seconds: Math.round(performance.now() - started) / 1000,
-    };
+    try {
+      met.check(reader.layer.file);
+    } catch (error) {
+      if (writtenOf(tally) !== options.limit || reader.source.progress() === 1) throw error;
+      this.resources.warnings.add("FIELD_NOT_MET", `As far as --limit let it be read: ${userError(error).reason}`);
+    }
   }
 }
 
-function quiet(): void {}
-
 /** Every file that the run reads. */
 function inputFiles({ files }: LayerReader, options: ConvertOptions & { dividing?: Dividing }): string[] {
-  return [...files, ...(options.dividing?.files ?? []), ...gridFiles(options)];
+  return [...files, ...(options.dividing?.files ?? []), ...gridFiles(options), options.intersects].filter(
+    (path) => path !== undefined,
+  );
 }

@@ -2,27 +2,89 @@ import type { Crs } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
 import { pick } from "../../core/pick.js";
+import type { Summary } from "../../core/summary.js";
 import type { Warn } from "../../core/warnings.js";
-import { HEIGHT_OPTIONS, planStages, type StagePlan } from "../../engine/plan.js";
+import { HEIGHT_OPTIONS, planStages, type StagePlan, wantsAreas } from "../../engine/plan.js";
+import { rejectsDestination } from "../../engine/rejects.js";
+import { FILTER_OPTIONS } from "../../engine/select/choice.js";
+import { planSelection } from "../../engine/select/plan.js";
+import { planWriting } from "../../engine/target.js";
+import type { Writing } from "../../engine/task.js";
+import type { Pool } from "../../engine/threads/pool.js";
 import { loadCrs } from "../../io/crs/load.js";
+import type { Destination } from "../../io/destination.js";
+import type { SchemaRequest } from "../../io/format.js";
+import { FORMATS } from "../../io/formats.js";
+import type { LayerReader } from "../../io/open-layer.js";
+import { stagedLayer } from "../../stages/chain.js";
 import { checkHeightOptions } from "../../stages/heights/options.js";
-import type { ConvertOptions } from "./options.js";
+import { withOverlay } from "../../stages/overlay/types.js";
+import { inputPicks, pickColumns } from "../../stages/select/picks.js";
+import { type Dividing, schemaOfParts } from "./dividing.js";
+import { type ConvertOptions, skipsErrors } from "./options.js";
+import { Scans } from "./scans.js";
 
-export function skipsErrors({ onError, rejects }: ConvertOptions): boolean {
-  if (onError !== undefined && onError !== "stop" && onError !== "skip") {
-    throw new GroundgridError("BAD_OPTION", `--on-error takes stop or skip, not "${onError}".`);
-  }
-  if (onError === "stop" && rejects !== undefined) {
-    throw new GroundgridError(
-      "BAD_OPTION",
-      "--rejects takes the features that --on-error skip passes over, so it cannot go with stop.",
-    );
-  }
-  return onError === "skip" || rejects !== undefined;
+/** All that is decided once for a layer, so that its parts can be converted apart. Plain data. */
+export interface Plan extends StagePlan {
+  /** The layer as the stages leave it. */
+  layer: Layer;
+  output?: Writing;
+  rejects?: Writing;
+  zones?: Summary["zones"];
 }
 
+interface Planning {
+  input: string;
+  reader: LayerReader;
+  destination: Destination | undefined;
+  options: ConvertOptions & { dividing?: Dividing };
+  pool: Pool;
+  warn: Warn;
+}
+
+export async function planConversion({ input, reader, destination, options, pool, warn }: Planning): Promise<Plan> {
+  const scans = new Scans(
+    reader,
+    pool,
+    options,
+    destination !== undefined && FORMATS[destination.format].isTable === true,
+  );
+  const zones = await options.dividing?.load(reader.layer, warn);
+  const { before, after, picks } = await planSelection(reader.layer, options, {
+    ...pick(options, ["epoch", "limits", "signal"]),
+    addsFields: wantsAreas(options) || options.lengths || options.measured !== undefined,
+    zoneField: zones?.column.name,
+    columns: async () => (await scans.schema("types")).columns,
+    warn,
+  });
+  const late = after.filter(({ name }) => name === "where");
+  const early = scans.shareOf(before, late.length === 0);
+  const work = await planWork(input, reader.layer, options, () => scans.footprint(early), warn);
+  const middle = (zones ? withOverlay(work.stages, zones.zoning) : work.stages).filter(
+    ({ name }) => name !== "guard" && name !== "stale",
+  );
+  const stages = [...before, ...middle, ...after, ...work.stages.filter(({ name }) => name === "stale")];
+  const layer = await stagedLayer(reader.layer, stages, warn);
+
+  const written = late.length === 0 ? early : scans.shareOf([...before, ...middle, ...late], true);
+  const schema: SchemaRequest = async (needs) => {
+    const found = zones
+      ? schemaOfParts((await scans.scan(early, true)).schema, zones.column)
+      : await scans.schema(needs, written);
+    return picks ? { ...found, columns: pickColumns(found.columns, inputPicks(picks, layer)) } : found;
+  };
+  const rejects =
+    options.rejects === undefined
+      ? undefined
+      : await planWriting(reader.layer, rejectsDestination(options.rejects), schema, {}, quiet);
+  const output = destination && (await planWriting(layer, destination, schema, { ...options, layer: undefined }, warn));
+  return { operation: work.operation, stages, layer, rejects, output, zones: zones?.summary };
+}
+
+export function quiet(): void {}
+
 /** The engine's plan, once the words of `to` have been resolved. */
-export async function planConversion(
+async function planWork(
   input: string,
   layer: Layer,
   options: ConvertOptions,
@@ -78,7 +140,8 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
     onError,
     round: true,
   });
-  warn("GRID_DESIGNED", `--to auto designed ${design.best.crs}. ${design.reason}`);
+  const scope = FILTER_OPTIONS.some((name) => options[name] !== undefined) ? " for the whole input, unfiltered" : "";
+  warn("GRID_DESIGNED", `--to auto designed ${design.best.crs}${scope}. ${design.reason}`);
   for (const { code, message, features } of design.warnings) if (features.length === 0) warn(code, message);
   return crs;
 }

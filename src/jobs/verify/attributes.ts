@@ -1,5 +1,6 @@
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { userError } from "../../core/errors.js";
+import { ADDED_NAME } from "../../core/layer.js";
 import { DEFAULT_LIMITS } from "../../core/limits.js";
 import { parseValue } from "../../io/json/general.js";
 import { stringifyValue } from "../../io/json/stringify.js";
@@ -7,10 +8,6 @@ import { TEXT_BYTES } from "../../io/shapefile/dbf-header.js";
 import type { Findings } from "./findings.js";
 import type { Item } from "./item.js";
 import { withoutPadding } from "./read-table.js";
-
-/** The fields that a run may add. */
-export const ADDED =
-  /^(area_(ell|grid|gnd|ppm|sd|diff|ok)|len_(ell|grid|gnd|slope)|h_mean|d_(chord|ell|chs|grid)|k_line|combined)$/;
 
 const SHOWN_CHARACTERS = 80;
 
@@ -36,7 +33,7 @@ export function compareAttributes(input: Item, output: Item, rules: AttributeRul
       const name = rules.names[group].get(field) ?? field;
       const after = values.get(name);
       const isKept = rules.table ? isInCell(before, after ?? null) : after !== undefined && isSame(before, after);
-      if (!isKept && after !== undefined && group === "properties" && ADDED.test(name)) continue;
+      if (!isKept && after !== undefined && group === "properties" && ADDED_NAME.test(name)) continue;
       found.measure("attributes", 0);
       values.delete(name);
       if (isKept) continue;
@@ -47,7 +44,7 @@ export function compareAttributes(input: Item, output: Item, rules: AttributeRul
 
   const added: Members = new Map();
   for (const [name, value] of left.properties) {
-    if (ADDED.test(name)) added.set(name, value);
+    if (ADDED_NAME.test(name)) added.set(name, value);
     else if (value !== null || !rules.table) fail(name, undefined, value);
   }
   for (const [name, value] of left.members) fail(name, undefined, value);

@@ -1,11 +1,12 @@
 import { GroundgridError } from "../../core/errors.js";
+import { ADDED_NAME } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
 import { type Scan, scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
 import type { Schema } from "../../io/fields/schema.js";
 import { shapefileEncoding } from "../../io/shapefile/encoding.js";
 import { parseAreaUnit } from "../../reductions/area/units.js";
-import { ADDED, type AttributeRules } from "./attributes.js";
+import type { AttributeRules } from "./attributes.js";
 import type { Rules } from "./comparer.js";
 import { type Findings, figure } from "./findings.js";
 import { planJourney } from "./journey.js";
@@ -93,7 +94,7 @@ async function fewDecimals(side: Side, metresPerUnit: number): Promise<number | 
 
 /** Finds the names that the writer gives to the input's columns. */
 function addDbfNames(names: Names, schema: Schema, { reader: { layer } }: Side): void {
-  const added = layer.fields?.filter(({ name }) => ADDED.test(name)) ?? [];
+  const added = layer.fields?.filter(({ name }) => ADDED_NAME.test(name)) ?? [];
   const { columns, fields } = shapefileEncoding({ ...layer, added }, schema, { decimals: null, warn: () => {} });
   for (const { name } of schema.columns) {
     if (added.some((field) => field.name === name.toLowerCase())) names.properties.set(name, name.toLowerCase());
@@ -107,7 +108,7 @@ function addDbfNames(names: Names, schema: Schema, { reader: { layer } }: Side):
 async function addGpkgNames(names: Names, schema: Schema, input: Side, output: Side): Promise<void> {
   const { gpkgEncoding } = await import("../../io/gpkg/encoding.js");
   const { layer } = output.reader;
-  const added = layer.fields?.filter(({ name }) => ADDED.test(name)) ?? [];
+  const added = layer.fields?.filter(({ name }) => ADDED_NAME.test(name)) ?? [];
   const written = gpkgEncoding({ ...layer, table: input.reader.layer.table, added }, schema, {
     decimals: null,
     warn: () => {},

@@ -58,9 +58,10 @@ export function overlayStage(zoning: Zoning, layer: Layer): Stage {
     return parts;
   }
 
+  const fields = layer.fields && [...layer.fields.filter((field) => field.name !== name), { ...ZONE, name }];
   return {
     // A table's key would no longer tell its rows apart.
-    layer: withAddedFields({ ...layer, table: layer.table && { ...layer.table, key: undefined } }, [SHARE]),
+    layer: withAddedFields({ ...layer, fields, table: layer.table && { ...layer.table, key: undefined } }, [SHARE]),
     run(batch: Batch): void {
       const copy = batch.scratch("overlay", 2 * batch.vertexCount);
       copy.set(batch.xy.subarray(0, 2 * batch.vertexCount));
@@ -91,6 +92,8 @@ export function overlayStage(zoning: Zoning, layer: Layer): Stage {
   };
 }
 
+/** Later stages need only know that the field is there. Its type comes from the zones. */
+const ZONE = { type: "text", width: 1, decimals: 0 } as const;
 const SHARE = numberField("share", 9, 1);
 
 function sumOf(parts: readonly Part[]): number {

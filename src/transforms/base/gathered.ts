@@ -78,6 +78,7 @@ export class Gathered {
       if (fault) batch.rejected.set(index, fault.at({ feature: this.numbers[index] }));
     }
     await step.run(batch);
+    step.planned?.fieldsMet.add(batch.fieldsMet);
     this.takeResults(step);
     const warnings = batch.warnings.list();
     batch.warnings.clear();
@@ -101,6 +102,7 @@ export class Gathered {
       const copy = this.copies[index];
       const layer = copy[LAYER];
       copy[LAYER] = step.resultLayer(layer);
+      step.work.reshape?.(copy);
       if (added.length === 0) continue;
       // Not a spread: V8 adds keys to a spread copy several times more slowly.
       const properties = spreadableObject(copy[LAYER]);

@@ -90,8 +90,9 @@ export class Reader {
       this.stream.emit("layer", layer);
 
       const route = await this.firstRoute(reader);
-      // A step that leaves features out would change what the columns must hold.
-      const isForeseen = isFile && layer.fields && !route.steps.some(({ plumbing }) => plumbing.options.onReject);
+      // A step that leaves features or fields out would change what the columns must hold.
+      const isForeseen =
+        isFile && layer.fields && !route.steps.some(({ plumbing, work }) => plumbing.options.onReject || work.choice);
       const foresight = isForeseen ? this.foresightOf(reader, pool, route) : undefined;
       if (foresight) await route.writer?.expect(foresight);
       await this.pass(reader, pool, route, foresight);
@@ -161,6 +162,7 @@ export class Reader {
     } else {
       for (const [i, step] of route.steps.entries()) step.plumbing.warnings.merge(handed[i + 1]);
       for (const step of route.steps) step.seen += batch.kept;
+      for (const step of route.steps) step.planned?.fieldsMet.add(result.fieldsMet);
       await route.deliver({ batch, featureAt: featureMaker(batch, route.layer), foresight });
     }
     recycle(bytes);

@@ -38,7 +38,10 @@ export class StageStream extends Transform {
 
   override _flush(callback: Callback): void {
     settle(
-      this.intake.inTurn(() => this.send(true)),
+      this.intake.inTurn(async () => {
+        await this.send(true);
+        this.step.planned?.fieldsMet.check(this.step.plumbing.layer?.file);
+      }),
       () => this.destroyed || callback(),
     );
   }

@@ -2,12 +2,17 @@ import type { Readable } from "node:stream";
 import type { Batch } from "../../core/batch.js";
 import type { Crs } from "../../core/crs.js";
 import type { GroundgridError } from "../../core/errors.js";
-import { type Footprint, type Layer, withAddedFields } from "../../core/layer.js";
+import { type Field, type Footprint, type Layer, withAddedFields } from "../../core/layer.js";
 import type { OptionTable } from "../../core/options.js";
 import { planStages, type StagePlan, type StageRequest } from "../../engine/plan.js";
+import type { Choice } from "../../engine/select/choice.js";
+import { planSelection } from "../../engine/select/plan.js";
+import type { Schema } from "../../io/fields/schema.js";
 import { chainStages, type StageSpec } from "../../stages/chain.js";
+import { FieldsMet } from "../../stages/select/field-search.js";
+import { type Pick, pickColumns, pickFields } from "../../stages/select/picks.js";
 import type { Stage } from "../../stages/stage.js";
-import { type Feature, provenance } from "../features/carried.js";
+import { type Feature, type Provenance, provenance } from "../features/carried.js";
 import { LayerTracker } from "../features/tracker.js";
 import { Outlet } from "./outlet.js";
 import { Plumbing, STREAM_TABLE, type StreamOptions } from "./plumbing.js";
@@ -22,6 +27,9 @@ export const STAGE_TABLE: OptionTable<StageOptions> = { ...STREAM_TABLE, from: t
 /** What one of the public stage streams does. */
 export interface Work {
   request: StageRequest;
+  choice?: Choice;
+  /** Does to the copy of a Feature what `choice.select` does to a batch. */
+  reshape?(copy: Feature): void;
   changesGeometry?: boolean;
   /** A fault of the Feature object itself. */
   inspect?(feature: Feature): GroundgridError | null;
@@ -38,7 +46,7 @@ export class Step {
   readonly outlet: Outlet;
   /** How many features have come. */
   seen = 0;
-  planned: { specs: StageSpec[]; stages: Required<Stage> } | undefined;
+  planned: { specs: StageSpec[]; stages: Required<Stage>; picks?: Pick[]; fieldsMet: FieldsMet } | undefined;
   private planning: Promise<void> | undefined;
   private running: Promise<unknown> = Promise.resolve();
   /** By the layer that came in, the one that goes out. */
@@ -92,8 +100,10 @@ export class Step {
     if (!result) {
       const { crs, epoch, moved, fieldVertical, added = [] } = this.planned?.stages.layer ?? layer;
       result = withAddedFields({ ...layer, crs, epoch, fieldVertical, moved: moved || layer.moved }, added);
+      const picks = this.planned?.picks;
+      for (const group of ["fields", "added"] as const) if (picks) result[group] &&= pickFields(result[group], picks);
       const known = provenance.get(layer);
-      if (known) provenance.set(result, this.work.changesGeometry ? { ...known, footprint: undefined } : known);
+      if (known) provenance.set(result, provenanceAfter(known, this.work, picks));
       this.results.set(layer, result);
     }
     return result;
@@ -111,9 +121,22 @@ export class Step {
     const later = this.plumbing.downstream().flatMap((each) => steps.get(each)?.work.request ?? []);
     const plan = await planStages(layer, this.work.request, footprint, warn, later);
     this.work.onPlan?.(plan);
-    this.planned = { specs: plan.stages, stages: await chainStages(layer, plan.stages, warn) };
-    this.planned.stages.join({ signal: this.plumbing.signal });
+    const { choice } = this.work;
+    const columns = async (): Promise<Field[]> => (await provenance.get(carried)?.schema?.())?.columns ?? [];
+    const { signal } = this.plumbing;
+    const chosen = choice && (await planSelection(layer, choice, { columns, signal, warn }));
+    const specs = chosen ? [...chosen.before, ...chosen.after] : plan.stages;
+    const stages = await chainStages(layer, specs, warn);
+    stages.join({ signal });
+    this.planned = { specs, stages, picks: chosen?.picks, fieldsMet: new FieldsMet(specs) };
     this.plumbing.layer = this.resultLayer(carried);
     this.plumbing.lineage.findFollowers();
   }
+}
+
+function provenanceAfter(known: Provenance, work: Work, picks: Pick[] | undefined): Provenance {
+  const { schema } = known;
+  if (!picks || !schema) return work.changesGeometry ? { ...known, footprint: undefined } : known;
+  const picked = (found: Schema): Schema => ({ ...found, columns: pickColumns(found.columns, picks) });
+  return { ...known, schema: () => schema().then(picked) };
 }

@@ -72,6 +72,11 @@ export class FeatureAttributes implements Attributes {
     return properties ? membersFromPlain(properties, Object.keys(properties)) : null;
   }
 
+  /** The step changes the objects themselves. */
+  withFields(): this {
+    return this;
+  }
+
   members(index: number): Members | undefined {
     const members = foreignMembers(this.features[index]);
     return members && membersFromPlain(members, Object.keys(members));
