@@ -88,6 +88,15 @@ const SECTIONS = {
       ["groundgrid, one thread", ours(input, UTM, "--threads", "1")],
     ]);
   },
+  gml() {
+    const input = `parcels-${PARCELS}.gml`;
+    // ogr2ogr has the .xsd that it writes, which saves it a pass.
+    if (!existsSync(`${DATA}/${input}`)) run(["ogr2ogr", "-dsco", "FORMAT=GML3.2", input, parcels(PARCELS)]);
+    compare("GML to GeoPackage", [
+      ["ogr2ogr", ["ogr2ogr", "-t_srs", UTM, "out/out.gpkg", input]],
+      ["groundgrid", groundgrid("convert", input, "out/out.gpkg", "--to", UTM, ...AREAS)],
+    ]);
+  },
   frame() {
     const input = parcels(PARCELS);
     compare("A change of frame: ETRS89 to ED50 / UTM zone 30N, GeoJSON", [

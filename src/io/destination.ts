@@ -14,7 +14,7 @@ import { MAX_DECIMALS } from "./text/decimal.js";
 
 /** How to write a layer. */
 export interface WriteOptions {
-  /** geojson, ndjson, shapefile, gpkg, zip or csv, where the name does not say. */
+  /** Such as "geojson", "gpkg" or "zip", where the name does not say. */
   format?: string;
   /** The decimals of x and y. By default 4 on a grid and 10 in degrees, and coordinates that no stage moved stay exact. */
   precision?: number | "full";

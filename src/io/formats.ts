@@ -33,10 +33,15 @@ export function formatsThat(test: (traits: FormatTraits) => unknown): FormatName
   return (Object.keys(FORMATS) as FormatName[]).filter((name) => test(FORMATS[name]));
 }
 
+/** The same, with the zip that one of them fills. */
+export function containersThat(test: (traits: FormatTraits) => unknown): Container[] {
+  return formatsThat(test).flatMap((name): Container[] => (FORMATS[name].fillsZip ? [name, "zip"] : [name]));
+}
+
 /** Refuses a format that is only read. `subject` is what would be written in it. */
 export function requireWritable(name: FormatName, subject: string): void {
   if (!FORMATS[name].isReadOnly) return;
-  const others = alternatives(formatsThat(({ isReadOnly }) => !isReadOnly));
+  const others = alternatives(containersThat(({ isReadOnly }) => !isReadOnly));
   const reason = `${subject} would be ${FORMATS[name].title}, which groundgrid reads but does not write. Pass --format with ${others}.`;
   throw new GroundgridError("BAD_OPTION", reason);
 }
@@ -65,7 +70,7 @@ export function traitsOfName(path: string): FormatTraits | undefined {
 
 /** The format that the user named with `flag`, or else the one that the path shows. */
 export function containerOf(path: string, named: string | undefined, flag: string): Container {
-  const names = formatsThat(() => true).flatMap((name) => (FORMATS[name].fillsZip ? [name, "zip"] : name));
+  const names = containersThat(() => true);
   if (named !== undefined) {
     const container = containerCalled(named.replace(/^\./, "")) ?? likelyFormatOfName(`.${named}`);
     if (container) return container;

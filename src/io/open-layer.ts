@@ -31,7 +31,7 @@ export interface InputOptions extends CsvOptions {
   encoding?: string;
   /** The layer to take from a file that holds several. */
   layer?: string;
-  /** geojson, ndjson, shapefile, gpkg, zip or csv, where the name does not say. */
+  /** Such as "geojson", "gpkg" or "zip", where the name does not say. */
   inputFormat?: string;
   /** How far the edges that stand for an arc may lie from it, in metres. Default: 0.001. */
   arcTolerance?: number;

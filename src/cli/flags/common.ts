@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFAULT_LIMITS, LIMIT_FLAGS, type Limits } from "../../core/limits.js";
 import type { CsvOptions } from "../../io/csv/table.js";
+import { alternatives, containersThat } from "../../io/formats.js";
 import { addCsvLayerFlags } from "./csv.js";
 
 /** A flag's value as a finite number. */
@@ -52,7 +53,7 @@ export function addInputFlags(command: Command): Command {
     .option("--swap-xy", "the input holds latitude or northing first")
     .option("--encoding <name>", "the code page of the input's text, such as 1252 or euc-kr")
     .option("--layer <name>", "the layer to read from a file that holds several, or else the name of the one written")
-    .option("--input-format <format>", "geojson, ndjson, shapefile, gpkg, zip or csv, where the name does not say")
+    .option("--input-format <format>", `${alternatives(containersThat(() => true))}, where the name does not say`)
     .option("--geometry <name>", "the geometry to read, where a feature has several")
     .option("--arc-tolerance <metres>", "how far the edges that stand for an arc may lie from it (0.001)", positive)
     .addOption(limit("featureBytes", "size", `the largest feature (${megabytes("featureBytes")})`, byteSize))

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { alternatives, containersThat } from "../../io/formats.js";
 import { addInputFlags, byteSize, count, positive } from "./common.js";
 import { addFrameFlags } from "./frames.js";
 import { addAuditFlags, addHeightFlags } from "./measure.js";
@@ -25,7 +26,10 @@ export function addConvertFlags(command: Command): Command {
   addInputFlags(command.optionsGroup("Input:"));
   command
     .optionsGroup("Output:")
-    .option("--format <format>", "geojson, ndjson, shapefile, gpkg, zip or csv, where the name does not say")
+    .option(
+      "--format <format>",
+      `${alternatives(containersThat(({ isReadOnly }) => !isReadOnly))}, where the name does not say`,
+    )
     .option("--precision <n|full>", "the decimals of x and y (4 on a grid, 10 in degrees)", precision)
     .option("--overwrite", "replace files that are there already")
     .addOption(new Option("--on-error <action>", "what to do at a bad feature (stop)").choices(["stop", "skip"]))

@@ -20,7 +20,7 @@ export function readFields(fields: unknown): Field[] | undefined {
     if (typeof name !== "string" || kind === "Geometry") return [];
     const field = { name, width: 1, decimals: 0 };
     if (NUMBERS.has(kind)) return [{ ...field, type: "number", storage: NUMBERS.get(kind) }];
-    if (kind === "Date" || kind === "TimestampOffset") return [{ ...field, type: "text", storage: "datetime" }];
+    if (kind === "Date") return [{ ...field, type: "text", storage: "datetime" }];
     return [kind === "DateOnly" ? { ...field, type: "date", width: 8 } : { ...field, type: "text" }];
   });
 }

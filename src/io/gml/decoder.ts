@@ -15,6 +15,7 @@ import type { Context } from "./document.js";
 import { envelopeValue, type FieldPlan } from "./feature-type.js";
 import { Slot, type Visitor, visitFeature } from "./fields/slots.js";
 import { Characters } from "./fields/values.js";
+import { checkAxisOrder } from "./geometry/axis-check.js";
 import { Curves } from "./geometry/curves.js";
 import type { Axes } from "./geometry/positions.js";
 import { GeometryReader } from "./geometry/read.js";
@@ -30,6 +31,8 @@ export interface GmlDecoding {
   contexts: Context[];
   /** The user has named the CRS, so an `srsName` only says which axis comes first. */
   crsGiven: boolean;
+  /** The user has not yet said that the axes are exchanged. */
+  checksAxes: boolean;
   arcs: ArcSettings;
 }
 
@@ -104,6 +107,7 @@ class FeatureReader implements Visitor<number>, JsonCells {
         batch.endRejected(userError(error));
       }
     }
+    if (batch.offset === 0 && this.decoding.checksAxes) checkAxisOrder(batch, this.layer.crs);
     batch.attributes = Object.assign(text.end(), { text: (feature: number) => textOf(feature).toString() });
   }
 

@@ -118,6 +118,7 @@ function describe(
         srsName: context.srsName ?? document.standardSrs ?? srsName,
       })),
       crsGiven: options.from !== undefined,
+      checksAxes: !options.swapXy,
       arcs: arcSettings(layer.crs, options),
     },
   };

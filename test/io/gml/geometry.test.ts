@@ -203,6 +203,13 @@ describe("axes", () => {
     }
   });
 
+  test("a file that means the other order gets a warning, which --swap-xy answers", async () => {
+    const text = shapes("", point("6053434.46 6551924.66", 'srsName="EPSG:2177"'));
+    expect(Object.keys((await read(text)).warnings)).toEqual(["AXIS_ORDER_DOUBTFUL"]);
+    const { warnings, geometries } = await read(text, { swapXy: true });
+    expect([warnings, geometries[1].coordinates]).toEqual([{}, [6551924.66, 6053434.46]]);
+  });
+
   test("a NAS file names its CRS apart, and a file that names none needs --from", async () => {
     const note = nest(
       "cp:AA_Koordinatenreferenzsystemangaben",
@@ -223,7 +230,9 @@ describe("several geometries", () => {
   test("the boundary is taken, in either order, and that is said", async () => {
     const found = await read(text);
     expect(types(found)).toEqual(["Polygon", "Polygon", undefined]);
-    expect(found.warnings.GEOMETRY_CHOSEN).toMatch(/boundary \(polygons\).*referencePoint \(points\).*--geometry/);
+    expect(found.warnings.GEOMETRY_CHOSEN).toMatch(
+      /boundary \(polygons\).*referencePoint \(points\).*"geometry" chooses/,
+    );
   });
 
   test("--geometry chooses", async () => {

@@ -5,10 +5,9 @@ import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { convert, convertBatch } from "../../../src/index.js";
-import { openFile } from "../../../src/io/files/output-file.js";
-import { writeZip } from "../../../src/io/files/zip.js";
 import { failure, member, NAMESPACES, nest, point, read, reply, shapes } from "../../support/gml.js";
 import { scratch } from "../../support/run.js";
+import { zipOf } from "../../support/zip.js";
 
 const at = nest("cp:at", point());
 const rows = async (...contents) => (await read(reply(contents.map((each) => member(each)).join("")))).properties;
@@ -204,12 +203,7 @@ describe("wherever a layer is read", () => {
       "b.shp.xml": "<metadata/>",
     };
     for (const [name, text] of Object.entries(files)) writeFileSync(join(inputs, name), text);
-    const zip = await openFile(join(folder, "a.zip"), "a.zip", "w");
-    await writeZip(
-      Object.keys(files).map((name) => join(inputs, name)),
-      zip,
-    );
-    await zip.close();
+    writeFileSync(join(folder, "a.zip"), zipOf(Object.entries(files).map(([name, text]) => [name, Buffer.from(text)])));
     expect((await convert(join(folder, "a.zip"))).features.read).toBe(1);
 
     const outDir = join(folder, "out");

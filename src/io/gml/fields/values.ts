@@ -6,7 +6,6 @@ import { textOf } from "../xml/text.js";
 
 /** A double holds every whole number of this many digits. A longer one is an identifier. */
 const MOST_DIGITS = 15;
-const DATE_TIME = /^\d{4}-\d\d-\d\dT([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
 
 /** A value's characters as UTF-8, without the blanks around them. Most stay where they lie. */
 export class Characters {
@@ -39,11 +38,9 @@ export class Characters {
   }
 }
 
-type Seen = FieldType | "datetime";
-
 /** What all the values of one field have in common. */
 export class ValueScan {
-  type: Seen | undefined;
+  type: FieldType | undefined;
   /** Some feature has it more than once. */
   isList = false;
   lastFeature = -1;
@@ -63,7 +60,6 @@ export class ValueScan {
     const { type = "text", whole, decimals } = this;
     if (this.isList) return { name, type: "text", width: this.bytes, decimals: 0, coerced: true };
     if (type === "number") return { name, type, width: whole + (decimals > 0 ? decimals + 1 : 0), decimals };
-    if (type === "datetime") return { name, type: "text", width: this.bytes, decimals: 0, storage: type };
     return { name, type, width: type === "text" ? this.bytes : type === "date" ? 8 : 1, decimals: 0 };
   }
 
@@ -85,8 +81,7 @@ export class ValueScan {
   }
 }
 
-function typeOfText(text: string): Seen {
+function typeOfText(text: string): FieldType {
   if (text === "true" || text === "false") return "boolean";
-  if (!isCalendarDate(text.slice(0, 10))) return "text";
-  return text.length === 10 ? "date" : DATE_TIME.test(text) ? "datetime" : "text";
+  return isCalendarDate(text) ? "date" : "text";
 }
