@@ -4,18 +4,21 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { build } from "rolldown";
+import { embed } from "./embed.mjs";
 
 rmSync("dist", { recursive: true, force: true });
 const { status } = spawnSync("tsc", { stdio: "inherit", shell: true });
 if (status !== 0) process.exit(status ?? 1);
 
 rmSync("dist/cli", { recursive: true });
-writeFileSync("dist/index.js", 'export * from "./cli/index.js";\n');
+embed("dist/bundled");
+writeFileSync("dist/index.js", 'import "./bundled/entry.js";\nexport * from "./cli/index.js";\n');
 await build({
   input: [
     "src/index.ts",
     "src/cli/main.ts",
     "scripts/internals.mjs",
+    "src/core/package-file.ts",
     "src/jobs/convert/thread-main.ts",
     "src/jobs/batch/crew-main.ts",
   ],

@@ -13,9 +13,9 @@ const imports = readdirSync(join(ROOT, "src"), { recursive: true })
   .filter((file) => file.endsWith(".ts") && file !== "index.ts")
   .flatMap((file) => {
     const source = readFileSync(join(ROOT, "src", file), "utf8");
-    return [...source.matchAll(/(?:^import |^} from |^import .* from |^export .* from |import\()"([^"]+)"/gm)].map(
-      ([, target]) => ({ file, target }),
-    );
+    return [
+      ...source.matchAll(/(?:^import |^} from |^import .* from |^export .* from |import\(|loadPackage\()"([^"]+)"/gm),
+    ].map(([, target]) => ({ file, target }));
   });
 
 test("an import points down the layers, never up", () => {
@@ -53,14 +53,11 @@ test("only a format's own folder and the table of formats know its name", () => 
   );
 });
 
-test("below io, only the loaders of the catalogue touch files or streams", () => {
+test("below io, only the reader of the package's data touches files or streams", () => {
   const touching = imports.filter(
     ({ file, target }) => rank(file) > LAYERS.indexOf("io") && /^node:(fs|stream|child_process|net)/.test(target),
   );
-  expect(touching.map(({ file }) => file)).toEqual([
-    join("crs", "catalogue", "records.ts"),
-    join("crs", "operations", "table.ts"),
-  ]);
+  expect(touching.map(({ file }) => file)).toEqual([join("core", "package-file.ts")]);
 });
 
 test("every package that the source imports is a declared dependency", () => {
@@ -69,4 +66,12 @@ test("every package that the source imports is a declared dependency", () => {
   const isDeclared = (target) =>
     /^(\.|node:)/.test(target) || declared.some((name) => `${target}/`.startsWith(`${name}/`));
   expect(imports.filter(({ target }) => !isDeclared(target))).toEqual([]);
+});
+
+test("only core/package-file.ts looks for the package's own files and dependencies, so that a bundle can stand in", () => {
+  const files = [...new Set(imports.map(({ file }) => file))];
+  const seeking = files.filter((file) =>
+    /import\.meta|readFileSync\(packageFile/.test(readFileSync(join(ROOT, "src", file), "utf8")),
+  );
+  expect(seeking).toEqual([join("core", "package-file.ts")]);
 });

@@ -1,8 +1,7 @@
 #!/usr/bin/env node
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { GroundgridError } from "../core/errors.js";
-import { packageFile } from "../core/package-file.js";
+import { readPackageFile } from "../core/package-file.js";
 import { defineAdjust } from "./commands/adjust.js";
 import { defineBatch } from "./commands/batch.js";
 import { defineConvert } from "./commands/convert.js";
@@ -16,7 +15,7 @@ import { defineVerify } from "./commands/verify.js";
 import { defineWorker } from "./commands/worker.js";
 import { printable, withoutFlagValues } from "./text.js";
 
-const { version } = JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as {
+const { version } = JSON.parse(readPackageFile("package.json").toString()) as {
   version: string;
 };
 

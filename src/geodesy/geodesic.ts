@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import type * as GeographicLib from "geographiclib-geodesic";
 import type { Ellipsoid } from "../core/crs.js";
+import { loadPackage } from "../core/package-file.js";
 
 export type Geodesic = InstanceType<typeof GeographicLib.Geodesic.Geodesic>;
 
@@ -9,7 +9,7 @@ let library: typeof GeographicLib | undefined;
 
 /** GeographicLib (Karney 2013), loaded on first use: most runs never need it. */
 export function geographicLib(): typeof GeographicLib {
-  library ??= createRequire(import.meta.url)("geographiclib-geodesic") as typeof GeographicLib;
+  library ??= loadPackage("geographiclib-geodesic") as typeof GeographicLib;
   return library;
 }
 

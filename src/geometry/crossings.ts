@@ -1,4 +1,4 @@
-import { createRequire } from "node:module";
+import { loadPackage } from "../core/package-file.js";
 import { OrderedSet } from "./ordered-set.js";
 
 /** What a sweep found. Edges are named by their first vertex. */
@@ -15,7 +15,7 @@ export type Orient = (ax: number, ay: number, bx: number, by: number, cx: number
 let orient: Orient | undefined;
 
 export function exactOrientation(): Orient {
-  orient ??= createRequire(import.meta.url)("robust-predicates").orient2d as Orient;
+  orient ??= (loadPackage("robust-predicates") as { orient2d: Orient }).orient2d;
   return orient;
 }
 

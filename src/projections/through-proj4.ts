@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import type proj4 from "proj4";
 import type { Ellipsoid } from "../core/crs.js";
+import { loadPackage } from "../core/package-file.js";
 import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from "../core/units.js";
 import { createSurface, type Surface } from "../geodesy/surface.js";
 import { badParameters, EDGE_SLACK, type Mapping, type Parameters, pointwise } from "./mapping.js";
@@ -85,7 +85,7 @@ function directions(
   parameters: Parameters,
   { a, f }: Ellipsoid,
 ): Record<"forward" | "inverse", Direction> {
-  library ??= createRequire(import.meta.url)("proj4") as typeof proj4;
+  library ??= loadPackage("proj4") as typeof proj4;
   const terms = Object.entries({ lat_0: 0, lat_ts: 0, ...parameters, lon_0: 0, x_0: 0, y_0: 0 }).map(([key, value]) => {
     if (FLAGS.includes(key)) return value ? `+${key}` : "";
     return `+${key}=${value}`;

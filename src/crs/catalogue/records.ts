@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
 import type { Ellipsoid, Extent, HeightType } from "../../core/crs.js";
-import { packageFile } from "../../core/package-file.js";
+import { readPackageFile } from "../../core/package-file.js";
 import { wrapDegrees } from "../../core/units.js";
 import { nameKey } from "./names.js";
 
@@ -72,7 +71,7 @@ let loaded: Buffer | undefined;
 function linesWith(needle: string, most = Infinity): string[][] {
   const remembered = searches.get(needle);
   if (remembered) return remembered;
-  loaded ??= readFileSync(packageFile("data/crs-catalogue.tsv"));
+  loaded ??= readPackageFile("data/crs-catalogue.tsv");
   const lines: string[][] = [];
   for (let end = 0; lines.length < most; ) {
     const at = loaded.indexOf(needle, end);

@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
 import type { Ellipsoid, Extent } from "../../core/crs.js";
-import { packageFile } from "../../core/package-file.js";
+import { readPackageFile } from "../../core/package-file.js";
 import type { Helmert } from "../../geodesy/helmert.js";
 
 /** The ensemble of all WGS 84's realisations. */
@@ -50,7 +49,7 @@ let table: Table | undefined;
 
 /** data/operations.json, which scripts/make-operations.mjs makes. It is read on first use. */
 export function operationTable(): Table {
-  table ??= JSON.parse(readFileSync(packageFile("data/operations.json"), "utf8")) as Table;
+  table ??= JSON.parse(readPackageFile("data/operations.json").toString()) as Table;
   return table;
 }
 

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
+import { canStartThreads } from "../../core/package-file.js";
 import { CHUNK_BYTES } from "../../io/files/buffers.js";
 import type { Chunk } from "../../io/format.js";
 import { narrowChunks } from "../../io/narrow-chunks.js";
@@ -45,7 +46,7 @@ export class Pool {
   ) {
     if (!Number.isInteger(threads) || threads < 1)
       throw new GroundgridError("BAD_OPTION", `--threads takes a whole number, 1 or more, not ${threads}.`);
-    this.size = threads;
+    this.size = canStartThreads() ? threads : 1;
   }
 
   /** Starts the threads that an input of this size will need, so that they load while this one does. */

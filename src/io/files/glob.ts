@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type * as Glob from "tinyglobby";
 import { GroundgridError } from "../../core/errors.js";
+import { loadPackage } from "../../core/package-file.js";
 import { statOrNothing } from "./output.js";
 import { fileError, systemCode } from "./system-errors.js";
 
@@ -20,7 +20,7 @@ export function isWithin(folder: string, path: string): boolean {
 
 /** Finds the files of some globs, files and folders. Case does not count in a glob, so `*.shp` finds `A.SHP`. */
 export function expandPatterns(patterns: readonly string[]): Matches {
-  const { globSync, isDynamicPattern } = createRequire(import.meta.url)("tinyglobby") as typeof Glob;
+  const { globSync, isDynamicPattern } = loadPackage("tinyglobby") as typeof Glob;
   const paths = new Set<string>();
   let base: string | undefined;
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import { createRequire } from "node:module";
 import type Iconv from "iconv-lite";
 import { GroundgridError } from "../../core/errors.js";
+import { loadPackage } from "../../core/package-file.js";
 
 export const UTF8 = "utf-8";
 export const WINDOWS_1252 = "windows-1252";
@@ -10,7 +10,7 @@ let library: typeof Iconv | undefined;
 
 /** iconv-lite, loaded on first use: UTF-8 never needs it. */
 export function iconv(): typeof Iconv {
-  library ??= createRequire(import.meta.url)("iconv-lite") as typeof Iconv;
+  library ??= loadPackage("iconv-lite") as typeof Iconv;
   return library;
 }
 

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { GroundgridError } from "../../core/errors.js";
-import { packageFile } from "../../core/package-file.js";
+import { canStartThreads, packageFile } from "../../core/package-file.js";
 import { failed, type Job, type JobResult } from "./job.js";
 import { runJob } from "./run-job.js";
 
@@ -62,7 +62,7 @@ export class Crew {
   private ownLoad = 0;
 
   constructor(threads: number) {
-    this.hands = Array.from({ length: threads - 1 }, () => new Hand());
+    this.hands = Array.from({ length: canStartThreads() ? threads - 1 : 0 }, () => new Hand());
   }
 
   /** `threads` is how many the job itself may use, if its file is large. */

@@ -1,8 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, normalize } from "node:path";
 import { type ErrorData, GroundgridError } from "../../core/errors.js";
-import { packageFile } from "../../core/package-file.js";
+import { readPackageFile } from "../../core/package-file.js";
 import type { Summary } from "../../core/summary.js";
 import type { Warning } from "../../core/warnings.js";
 import type { Range } from "../../io/format.js";
@@ -12,7 +11,7 @@ import type { Plan } from "../convert/plan.js";
 export const JOB_VERSION = 1;
 export const STATE_FOLDER = ".groundgrid";
 export const MOST_RANGES = 1000;
-export const RELEASE: string = JSON.parse(readFileSync(packageFile("package.json"), "utf8")).version;
+export const RELEASE: string = JSON.parse(readPackageFile("package.json").toString()).version;
 
 /** What a job can make beside its output, for the batch's one report and one file of rejects. */
 export const EXTRAS = ["digest.json", "rejects.ndjson"] as const;

@@ -162,7 +162,9 @@ function parseUrl(text: string): URL {
 
 async function loadPackages(): Promise<[BullMq, { Redis: typeof Redis }]> {
   try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
+    // Not as literals, which a bundler would have to find though they are optional.
+    const [bullmq, ioredis] = await Promise.all(["bullmq", "ioredis"].map((name) => import(name)));
+    return [bullmq, ioredis];
   } catch (error) {
     if (!systemCode(error)?.endsWith("MODULE_NOT_FOUND")) throw error;
     const reason =

@@ -1,7 +1,7 @@
-import { createRequire } from "node:module";
 import { type Batch, Role } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
+import { loadPackage } from "../../core/package-file.js";
 import type { Warn } from "../../core/warnings.js";
 import { describeVertex, hasPath } from "../paths.js";
 import type { Stage } from "../stage.js";
@@ -13,7 +13,7 @@ type Validator = Record<"isFeature" | "isPolygonCoor" | "isLineStringCoor", (val
 let validator: Validator | undefined;
 
 function structuralFaults(test: keyof Validator, value: unknown): string[] {
-  validator ??= createRequire(import.meta.url)("geojson-validation") as Validator;
+  validator ??= loadPackage("geojson-validation") as Validator;
   try {
     return validator[test](value, true);
   } catch {

@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import type * as Turf from "@turf/turf";
 import { type Batch, Role } from "../../core/batch.js";
+import { loadPackage } from "../../core/package-file.js";
 import { type Finding, sweepRings } from "../../geometry/crossings.js";
 import { signedPlaneArea } from "../../geometry/plane.js";
 import { describePlace, describeVertex } from "../paths.js";
@@ -86,7 +86,7 @@ export class RingChecker {
     const { plane, next, origin } = this;
     const position = (vertex: number): number[] => [plane[2 * vertex], plane[2 * vertex + 1]];
     const coordinates = [edge, other].map((first) => [position(first), position(next[first])]);
-    const { kinks } = createRequire(import.meta.url)("@turf/turf") as typeof Turf;
+    const { kinks } = loadPackage("@turf/turf") as typeof Turf;
     const [[x0, y0], [x1, y1]] = coordinates[0];
     const [x, y] = kinks({ type: "MultiLineString", coordinates }).features[0]?.geometry.coordinates ?? [x0, y0];
     // The plane may not be the layer's own, so the point goes back as a share of the edge.

@@ -1,10 +1,11 @@
 // What only SQLite can work out, such as a view, it writes into a plain table, which is then read like any other.
+
 import { chmodSync, constants, copyFileSync, existsSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { abortError, GroundgridError, throwIfAborted } from "../../../core/errors.js";
 import { limitError } from "../../../core/limits.js";
+import { packagePath } from "../../../core/package-file.js";
 import { FREE_EXPANSION } from "../../files/byte-source.js";
 import { fileError } from "../../files/system-errors.js";
 import type { OpenOptions } from "../../format.js";
@@ -54,7 +55,7 @@ export async function evaluate(
   const mostPages = Math.ceil(
     Math.min(2 ** 30, Math.max(FREE_EXPANSION, limits.expansion * pages.count * pages.pageBytes) / 4096),
   );
-  const library = createRequire(import.meta.url).resolve("node-sqlite3-wasm");
+  const library = packagePath("node-sqlite3-wasm");
   const workerData = { library, source, target, name: quoted(name), mostPages };
   const worker = new Worker(PROGRAM, { eval: true, execArgv: [], workerData });
   const stop = (): void => void worker.terminate();

@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import { inflateSync } from "node:zlib";
 import type * as Zstd from "fzstd";
+import { loadPackage } from "../../../core/package-file.js";
 import type { Samples } from "../blocks/plane.js";
 import { expandLzw } from "./lzw.js";
 
@@ -41,7 +41,7 @@ function expandPackBits(packed: Uint8Array, most: number): Uint8Array {
 }
 
 function expandZstd(packed: Uint8Array, most: number): Uint8Array {
-  const { Decompress } = createRequire(import.meta.url)("fzstd") as typeof Zstd;
+  const { Decompress } = loadPackage("fzstd") as typeof Zstd;
   const out = new Uint8Array(most);
   let filled = 0;
   new Decompress((piece) => {
@@ -63,7 +63,7 @@ export interface LercBlock {
 
 /** `wrapping` is what the LERC data is compressed with in turn: 1 for Deflate and 2 for Zstandard. */
 export function decodeLerc(packed: Uint8Array, wrapping: number, most: number): LercBlock {
-  const lerc = createRequire(import.meta.url)("lerc") as { decode(bytes: ArrayBufferLike, options: object): LercBlock };
+  const lerc = loadPackage("lerc") as { decode(bytes: ArrayBufferLike, options: object): LercBlock };
   // Data that LERC cannot shrink is stored whole, after a header and a mask.
   const bytes = Buffer.from(wrapping ? (wrapping === 1 ? inflate : expandZstd)(packed, 2 * most + 1024) : packed);
   // The package takes the memory that the header asks for, so its rows, columns and depth are checked first.
