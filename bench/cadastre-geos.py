@@ -7,7 +7,7 @@ import json
 import sys
 import warnings
 
-from shapely.geometry import Polygon, mapping, shape
+from shapely.geometry import mapping, shape
 from shapely.ops import unary_union
 from shapely.prepared import prep
 from shapely.strtree import STRtree
@@ -38,15 +38,11 @@ def topology(path):
             if j > i and parcel.relate_pattern(parcels[j], "2********"):
                 for piece in polygons(parcel.intersection(parcels[j])):
                     yield {"kind": "overlap", "ids": f"{i + 1},{j + 1}"}, piece
-    blocks = polygons(unary_union(parcels))
-    near = searcher(blocks)
-    for block in blocks:
-        for ring in block.interiors:
-            gap = Polygon(ring)
-            for island in [blocks[k] for k in near(gap) if blocks[k] is not block and gap.contains(blocks[k])]:
-                gap = gap.difference(Polygon(island.exterior))
-            for piece in polygons(gap):
-                yield {"kind": "gap"}, piece
+    covered = unary_union(parcels)
+    frame = covered.envelope.buffer(1)
+    for piece in polygons(frame.difference(covered)):
+        if piece.bounds != frame.bounds:
+            yield {"kind": "gap"}, piece
 
 
 def overlay(path, zones_path):

@@ -6,6 +6,9 @@ import { ROOT } from "./run.js";
 export const SHARED = join(ROOT, "../shared");
 export const REAL_DATA = join(SHARED, "real-data");
 
+/** What is needed and is no program. */
+const PLACES = { shared: SHARED, shapely: "/usr/lib/python3/dist-packages/shapely" };
+
 /** The full path of a program on PATH, if it is there. */
 export function which(program) {
   return process.env.PATH.split(delimiter)
@@ -13,9 +16,9 @@ export function which(program) {
     .find((path) => existsSync(path));
 }
 
-/** For `describe.skipIf`: whether any of these programs, or "shared", is absent. In CI that is a failure. */
+/** For `describe.skipIf`: whether any of these programs, or "shared" or "shapely", is absent. In CI that is a failure. */
 export function lacks(...needs) {
-  const absent = needs.filter((need) => (need === "shared" ? !existsSync(SHARED) : !which(need)));
+  const absent = needs.filter((need) => (need in PLACES ? !existsSync(PLACES[need]) : !which(need)));
   if (absent.length > 0 && process.env.CI) throw new Error(`These tests need ${absent.join(", ")}.`);
   return absent.length > 0;
 }

@@ -3,7 +3,8 @@ import { Clipper64, ClipType, EndType, FillRule, inflatePaths, JoinType, type Pa
 import { GroundgridError } from "../../core/errors.js";
 import { findParents } from "../ring-nesting.js";
 import { outlineOf } from "./outline.js";
-import { areaOf, boxOf, type Polygon, Region, type Ring } from "./region.js";
+import { areaOf, type Polygon, type Ring } from "./region.js";
+import { snapped } from "./snap.js";
 
 export function intersection(subject: readonly Ring[], clip: readonly Ring[]): Ring[] {
   return combine(ClipType.Intersection, subject, clip);
@@ -51,38 +52,22 @@ export function polygonsOf(result: readonly Ring[], more: readonly Ring[] = []):
 
 /** Clipper2 may leave a ring that touches itself, or two polygons side by side. */
 function tidied(rings: readonly Ring[]): Ring[] {
-  return outlineOf(noded(rings)).filter((ring) => areaOf([ring]) !== 0);
+  return outlineOf(snapped(rings)).filter((ring) => areaOf([ring]) !== 0);
 }
 
-/** The rings, with a vertex wherever another's lies on an edge that runs along an axis. */
-function noded(rings: readonly Ring[]): readonly Ring[] {
-  let region: Region | undefined;
-  return rings.map((ring) => {
-    const added: [at: number, x: number, y: number][] = [];
-    for (let i = 0; i < ring.length - 2; i += 2) {
-      if (ring[i] !== ring[i + 2] && ring[i + 1] !== ring[i + 3]) continue;
-      region ??= new Region(rings);
-      const along = ring[i] === ring[i + 2] ? 1 : 0;
-      const [from, to] = [ring[i + along], ring[i + 2 + along]];
-      for (const other of region.within(boxOf([ring.subarray(i, i + 4)]))) {
-        for (let j = 0; j < other.length - 2; j += 2) {
-          const share = (other[j + along] - from) / (to - from);
-          if (other[j + 1 - along] === ring[i + 1 - along] && share > 0 && share < 1)
-            added.push([i + share, other[j], other[j + 1]]);
-        }
-      }
-    }
-    if (added.length === 0) return ring;
-    for (let i = 0; i < ring.length; i += 2) added.push([i, ring[i], ring[i + 1]]);
-    return Float64Array.from(added.sort((a, b) => a[0] - b[0]).flatMap(([, x, y]) => [x, y]));
-  });
+/**
+ * Clipper2 ends by cutting off whatever rounding has made cross. Where a hole touches its shell, that can take a whole
+ * triangle of ground with it. So that step is left out, and {@link tidied} does its work.
+ */
+class Clipper extends Clipper64 {
+  protected override cleanCollinear(): void {}
 }
 
 function combine(type: ClipType, subject: readonly Ring[], clip: readonly Ring[], rule = FillRule.Positive): Ring[] {
   if (subject.length === 0) return [];
   // Small numbers keep the library's products exact.
   const [x, y] = subject[0];
-  const clipper = new Clipper64();
+  const clipper = new Clipper();
   clipper.addSubject(subject.map((ring) => pathOf(ring, x, y)));
   clipper.addClip(clip.map((ring) => pathOf(ring, x, y)));
   const paths: Path64[] = [];

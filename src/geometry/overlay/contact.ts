@@ -1,5 +1,6 @@
 import { exactOrientation } from "../crossings.js";
 import { type Box, boxOf, edgeIsNear, indexOf, nearestShare, padded, type Ring, winding } from "./region.js";
+import { ROUNDING } from "./snap.js";
 
 /** How two shapes meet: not at all; only by vertices and edges that both have; or in a way that only clipping can tell. */
 export const Contact = { None: 0, Shared: 1, Unclear: 2 } as const;
@@ -71,7 +72,7 @@ export class ContactFinder {
     const dy = ring[i + 1] - y + share * (ring[i + 3] - ring[i + 1]);
     if (dx * dx + dy * dy > this.reach * this.reach) return;
     this.contact = Contact.Unclear;
-    this.plugs.push(padded(boxOf([Float64Array.of(x, y, Math.round(x + dx), Math.round(y + dy))]), 3));
+    this.plugs.push(padded(boxOf([Float64Array.of(x, y, Math.round(x + dx), Math.round(y + dy))]), 3 * ROUNDING));
   }
 }
 

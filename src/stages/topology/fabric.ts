@@ -174,7 +174,7 @@ export class Fabric {
     }
     const doubles = this.blocks.reduce((sum, [, length]) => sum + length, 0);
     const count = Math.min(MOST_TILES, Math.ceil(doubles / (this.settings.tileDoubles ?? TILE_DOUBLES)));
-    const tiles = new Tiles(this.file, places, count, reach + 4);
+    const tiles = new Tiles(this.file, places, count, reach + 16);
     for (const block of this.blocks) {
       await this.pause();
       this.file.read([block], (given, text) => {
@@ -191,7 +191,7 @@ export class Fabric {
         tiles.add(polygons, name, box);
       });
     }
-    tiles.close(padded(extent, 2 * reach + 16));
+    tiles.close(padded(extent, 2 * reach + 32));
     return { tiles, places };
   }
 

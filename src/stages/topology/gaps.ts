@@ -17,6 +17,7 @@ import {
   ringOfBox,
   winding,
 } from "../../geometry/overlay/region.js";
+import { ROUNDING } from "../../geometry/overlay/snap.js";
 import type { Findings } from "./findings.js";
 import type { Cover } from "./overlaps.js";
 import { type Block, type RecordFile, RecordWriter } from "./records.js";
@@ -39,8 +40,8 @@ interface Islands {
   y: number;
 }
 
-/** How far from its edge clipping may leave a point, in units of the plane. */
-const ROUNDING = 2.5;
+/** How far from its place a point may be once it has been clipped and snapped. */
+const SLACK = 2 * ROUNDING;
 
 /**
  * Finds the gaps tile by tile. A void that reaches the side of its tile is open, and is joined to those of the tile beside
@@ -71,7 +72,7 @@ export class GapFinder {
     const axis = low[2] < high[2] ? 0 : 1;
     const [cut, apart]: Void[][] = [[], []];
     for (const each of voids) {
-      const box = boxOf([each.shell]);
+      const box = padded(boxOf([each.shell]), SLACK);
       (box[axis] <= high[axis] && box[axis + 2] >= high[axis] ? cut : apart).push(each);
     }
     const polygons = polygonsOf(union(cut.map(({ shell }) => shell)));
@@ -98,7 +99,7 @@ export class GapFinder {
     const gaps: Gap[] = [];
     const byLeaf = new Map<Tile, Gap[]>();
     for (const each of voids) {
-      const box = boxOf([each.shell]);
+      const box = padded(boxOf([each.shell]), SLACK);
       if (!isInside(box, tile.box)) open.push(each);
       else {
         const gap = this.gapOf(each);
@@ -149,8 +150,8 @@ function nameNeighbours(gaps: readonly Gap[], parcels: readonly Parcel[], reach:
     for (const ring of gap.polygon) {
       for (let i = 0; i < ring.length - 2; i += 2) {
         const [x, y] = [(ring[i] + ring[i + 2]) / 2, (ring[i + 1] + ring[i + 3]) / 2];
-        const window = padded([x, y, x, y], ROUNDING);
-        const isSide = Math.hypot(ring[i + 2] - ring[i], ring[i + 3] - ring[i + 1]) > 2 * reach + 8 * ROUNDING;
+        const window = padded([x, y, x, y], SLACK);
+        const isSide = Math.hypot(ring[i + 2] - ring[i], ring[i + 3] - ring[i + 1]) > 2 * reach + 8 * SLACK;
         for (const found of index.search(...window)) {
           if (!parcels[found].within(window).some((own) => runsBy(own, x, y, window))) continue;
           for (const name of parcels[found].names) (isSide ? gap.along : gap.touching).add(name);
@@ -162,6 +163,6 @@ function nameNeighbours(gaps: readonly Gap[], parcels: readonly Parcel[], reach:
 
 function runsBy(ring: Ring, x: number, y: number, window: Box): boolean {
   for (let i = 0; i < ring.length - 2; i += 2)
-    if (edgeIsNear(ring, i, window) && distanceToEdge(ring, i, x, y) <= ROUNDING) return true;
+    if (edgeIsNear(ring, i, window) && distanceToEdge(ring, i, x, y) <= SLACK) return true;
   return false;
 }
