@@ -18,7 +18,7 @@ export interface Attributes {
   /** A GeoJSON feature's `id` and foreign members, where it has any. */
   members(feature: number): Members | undefined;
   /** The feature as its file spells it, where that is text: what a rejects file shows of one that could not be read. */
-  text?(feature: number): string;
+  text?(feature: number): string | undefined;
   /** The same rows with some of their fields, perhaps renamed, where a table can give that without copying a value. */
   withFields?(choose: <T extends Field>(fields: readonly T[]) => T[]): Attributes;
 }

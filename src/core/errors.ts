@@ -23,6 +23,7 @@ export const ERROR_CODES = [
   "BAD_ESRI_JSON",
   "BAD_WKB",
   "BAD_GEOPACKAGE",
+  "BAD_PARQUET",
   "BAD_ARCHIVE",
   "BAD_GRID_FILE",
   "LAYER_NEEDED",

@@ -5,6 +5,7 @@ import type { Format, FormatTraits } from "./format.js";
 import { geojson, ndjson } from "./geojson/traits.js";
 import { gml } from "./gml/traits.js";
 import { gpkg } from "./gpkg/traits.js";
+import { parquet } from "./parquet/traits.js";
 import { shapefile } from "./shapefile/traits.js";
 
 /** The table of formats, by the names that `--format` takes. */
@@ -14,6 +15,7 @@ export const FORMATS = {
   shapefile,
   csv,
   gpkg,
+  parquet,
   gml,
   esrijson,
 } satisfies Record<string, FormatTraits>;

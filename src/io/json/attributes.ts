@@ -102,7 +102,8 @@ export class JsonAttributes extends RowAttributes {
   }
 
   /** A feature's text as it came. */
-  text(feature: number): string {
+  text(feature: number): string | undefined {
+    if (this.index.length === 0) return undefined;
     return this.bytes.toString("utf8", this.index[2 * feature], this.index[2 * feature + 1]);
   }
 

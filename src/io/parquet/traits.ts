@@ -1,0 +1,9 @@
+import type { FormatTraits } from "../format.js";
+
+export const parquet: FormatTraits = {
+  title: "GeoParquet",
+  extensions: ["parquet", "geoparquet"],
+  load: async () => (await import("./format.js")).parquet,
+  recognises: (head) => head.toString("latin1", 0, 5) === "PAR1\x15",
+  isTable: true,
+};
