@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
-import { scratch } from "./run.js";
+import { ROOT, scratch } from "./run.js";
 
 export function saved(bytes, name = "dem.tif") {
   const path = join(scratch(), name);
@@ -41,18 +41,33 @@ const WRITERS = {
 };
 
 /**
- * A tiled GeoTIFF of 32-bit floats, with `value(x, y)` at the centre of each pixel. `keys` are GeoTIFF keys by number,
- * and `tags` replace or add TIFF tags as [type, values].
+ * A tiled GeoTIFF of 32-bit floats, with `value(x, y)` at the centre of each pixel: a number, or one for each band.
+ * `keys` are GeoTIFF keys by number, and `tags` replace or add TIFF tags as [type, values]. GDAL's metadata is `about`
+ * for the image, and `metadata` for the first band or `bands` for each. Further pairs of arguments are further images.
  */
-export function geoTiff(
-  { west, north, step, width, height, keys, compression = 1, tags = {}, metadata, noData },
-  value,
-) {
+export function geoTiff(...images) {
+  const head = Buffer.from("II*\0\0\0\0\0", "latin1");
+  const parts = [head];
+  let link = head.subarray(4);
+  for (let at = 0; at < images.length; at += 2) {
+    const { pieces, table, offset } = tiffImage(images[at], images[at + 1], Buffer.concat(parts).length);
+    link.writeUInt32LE(offset);
+    link = table.subarray(-4);
+    parts.push(...pieces);
+  }
+  return Buffer.concat(parts);
+}
+
+const role = (name) => (/^(SCALE|OFFSET|UNITTYPE|DESCRIPTION)$/.test(name) ? ` role="${name.toLowerCase()}"` : "");
+
+function tiffImage(options, value, start) {
+  const { west, north, step, width, height, keys, compression = 1, tags = {}, noData, about = {} } = options;
+  const { metadata = {}, bands = [metadata] } = options;
   const tiles = [];
   for (let top = 0; top < height; top += 16) {
     for (let left = 0; left < width; left += 16) {
       const at = (k) => value(west + step * (left + (k % 16) + 0.5), north - step * (top + (k >> 4) + 0.5));
-      const bytes = Buffer.from(Float32Array.from({ length: 256 }, (_, k) => at(k)).buffer);
+      const bytes = Buffer.from(Float32Array.from(Array.from({ length: 256 }, (_, k) => at(k)).flat()).buffer);
       tiles.push(compression === 8 ? deflateSync(bytes) : compression === 5 ? plainLzw(bytes) : bytes);
     }
   }
@@ -61,11 +76,13 @@ export function geoTiff(
     Array.isArray(given) ? [Number(key), 34736, 1, doubles.push(given[0]) - 1] : [Number(key), 0, 1, given],
   );
   const text = (given) => [ASCII, [...Buffer.from(`${given}\0`)]];
-  const items = Object.entries(metadata ?? {}).map(
-    ([name, given]) => `<Item name="${name}" sample="0">${given}</Item>`,
+  const items = [about, ...bands].flatMap((of, at) =>
+    Object.entries(of).map(
+      ([name, given]) => `<Item name="${name}"${at ? ` sample="${at - 1}"` : ""}${role(name)}>${given}</Item>`,
+    ),
   );
   const offsets = [];
-  let end = 8;
+  let end = start;
   for (const tile of tiles) {
     offsets.push(end);
     end += tile.length;
@@ -73,28 +90,28 @@ export function geoTiff(
   const entries = Object.entries({
     256: [LONG, [width]],
     257: [LONG, [height]],
-    258: [SHORT, [32]],
+    258: [SHORT, bands.map(() => 32)],
     259: [SHORT, [compression]],
-    277: [SHORT, [1]],
+    262: [SHORT, [1]],
+    277: [SHORT, [bands.length]],
     322: [LONG, [16]],
     323: [LONG, [16]],
     324: [LONG, offsets],
     325: [LONG, tiles.map((tile) => tile.length)],
-    339: [SHORT, [3]],
+    339: [SHORT, bands.map(() => 3)],
     33550: [DOUBLE, [step, step, 0]],
     33922: [DOUBLE, [0, 0, 0, west, north, 0]],
     34735: [SHORT, [1, 1, 0, directory.length / 4, ...directory]],
     34736: [DOUBLE, doubles],
-    ...(metadata && { 42112: text(`<GDALMetadata>${items.join("")}</GDALMetadata>`) }),
+    ...(items.length > 0 && { 42112: text(`<GDALMetadata>${items.join("")}</GDALMetadata>`) }),
     ...(noData !== undefined && { 42113: text(noData) }),
     ...tags,
   });
 
-  const head = Buffer.from("II*\0\0\0\0\0", "latin1");
-  head.writeUInt32LE(end, 4);
+  const offset = end;
   const table = Buffer.alloc(6 + 12 * entries.length);
   table.writeUInt16LE(entries.length);
-  const parts = [head, ...tiles, table];
+  const parts = [...tiles, table];
   end += table.length;
   for (const [at, [tag, [type, values]]] of entries.entries()) {
     const [write, size] = WRITERS[type];
@@ -110,5 +127,17 @@ export function geoTiff(
       end += bytes.length;
     }
   }
-  return Buffer.concat(parts);
+  return { pieces: parts, table, offset };
 }
+
+/** A file of test/io/raster/cases. GDAL wrote the rasters, which all lie under `parcel.geojson`. */
+export const rasterCase = (name) => join(ROOT, "test/io/raster/cases", name);
+
+/** A grid of PROJ's profile, by its north-west node. */
+export const gridPage = (west, north, step, size, more) => ({
+  ...{ west, north, step, width: size, height: size, keys: { 1024: 2, 1025: 2, 2048: 4258 } },
+  ...more,
+});
+
+/** `value` at the nodes of a `gridPage`, which lie half a step from where `geoTiff` asks. */
+export const atNodes = (step, value) => (x, y) => value(x - step / 2, y + step / 2);

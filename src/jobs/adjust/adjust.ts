@@ -8,6 +8,7 @@ import { checkRefraction } from "../../reductions/distance/zenith.js";
 import { adjustNetwork } from "../../reductions/network/adjust.js";
 import { secondFaceStyle } from "../../reductions/network/faces.js";
 import type { Adjustment, NetworkOptions, NetworkPoint } from "../../reductions/network/model.js";
+import { gridFiles } from "../../stages/heights/files.js";
 import { createHeights, type Heights } from "../../stages/heights/heights.js";
 import { type SurveyHeightOptions, surveyHeightType } from "../reduce/places.js";
 import type { LengthUnit, UnitOptions } from "../reduce/units.js";
@@ -83,7 +84,10 @@ export async function adjustCsv(
   const heightType = surveyHeightType(grid.crs, options);
   const source = { height: "z", heightType, heightUnit: "m", geoid: options.geoid } as const;
   const heights = (await createHeights(source, { crs: grid.crs, epoch }, warn)) as Heights;
-  const output = new Output({ ...options, inputs: [...files, observationsPath] });
+  const output = new Output({
+    ...options,
+    inputs: [...files, observationsPath, ...gridFiles({ geoid: options.geoid })],
+  });
   try {
     const points = completed(listed, observations, height, warn);
     const solve = (given: NetworkPoint[]): Adjustment => adjustNetwork(grid, given, observations, options);

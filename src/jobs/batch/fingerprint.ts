@@ -24,10 +24,23 @@ export function optionFiles(options: JobOptions): string[] {
   return files;
 }
 
+/** A mosaic may have thousands of tiles, so a batch looks at them once. The next batch sees any that changed since. */
+const mosaicStamps = new WeakMap<JobOptions, Map<string, string>>();
+
 /** A hash of all that an output depends on, as it is now. */
 export function fingerprintOf({ files }: Input, options: JobOptions): string {
   const stamp = (path: string): string => `${basename(path)} ${inputStamp(path)}`;
-  const stamps = (path: string): string => partsOf(path, options).map(stamp).join("\n");
+  const mosaics = mosaicStamps.get(options) ?? new Map<string, string>();
+  mosaicStamps.set(options, mosaics);
+  const stamps = (path: string): string => {
+    const known = mosaics.get(path);
+    if (known) return known;
+    const parts = partsOf(path, options).map(stamp);
+    if (parts.length === 1) return parts[0];
+    const hash = createHash("sha256").update(parts.join("\n")).digest("base64url");
+    mosaics.set(path, hash);
+    return hash;
+  };
   const text = JSON.stringify([RELEASE, withFiles(options, stamps), files.map(stamp)], (_, value) =>
     value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort(byName)) : value,
   );

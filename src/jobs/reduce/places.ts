@@ -40,7 +40,7 @@ export class Places {
     const layer = { ...declared, crs: { ...declared.crs, vertical: undefined } };
     const target = to === "utm" ? to : { ...to, vertical: undefined };
     const plan = await planReprojection(
-      { ...options, to: target, heightType, heightUnit: undefined },
+      { ...options, geoid: undefined, to: target, heightType, heightUnit: undefined },
       layer,
       footprint,
       warn,

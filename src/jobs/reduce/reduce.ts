@@ -13,6 +13,7 @@ import { FootprintScan, footprintOf } from "../../io/footprint.js";
 import { type ReducedLine, reduceObservation, stakeOut } from "../../reductions/distance/chain.js";
 import { completeInstrument, type Instrument } from "../../reductions/distance/meteo.js";
 import { checkRefraction, isSecondFace } from "../../reductions/distance/zenith.js";
+import { gridFiles } from "../../stages/heights/files.js";
 import type { FrameOptions } from "../../stages/reproject/plan.js";
 import { AngleUnitWatch } from "./angle-unit.js";
 import { expectedColumns, LineTable } from "./columns.js";
@@ -78,7 +79,7 @@ export async function reduceCsv(input: string, output: string, options: ReduceOp
     const lines = new LineTable(table, to === "utm" ? [crs] : [crs, to], options, warn);
     places = await Places.create({ crs, epoch }, to, options, () => whereabouts(table, lines), warn);
     const run = new Run(table, lines, places, { ...options, ...instrument }, warnings);
-    await writeWhole(output, run.text(), { ...options, inputs: files });
+    await writeWhole(output, run.text(), { ...options, inputs: [...files, ...gridFiles(options)] });
     const { plan, heightType } = places;
     const names = { source: plan.source.name, target: plan.target.name };
     return {

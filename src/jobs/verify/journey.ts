@@ -46,6 +46,8 @@ export async function planJourney(
   // An epoch that only the output carries was given to the run.
   const epoch = options.epoch ?? source.epoch ?? (options.toEpoch === undefined ? target.epoch : undefined);
   const steering = { ...pick(options, STEERING), epoch, to: target.crs };
+  // The run's geoid may have served only its areas.
+  if (recorded && !recorded.vertical) steering.geoid = undefined;
   if (target.epoch !== epoch) steering.toEpoch ??= target.epoch;
   async function planWith(operation: string | undefined): Promise<ReprojectPlan> {
     const { stages } = await planStages(source, { ...steering, operation }, footprint, quiet);

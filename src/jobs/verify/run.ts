@@ -30,7 +30,9 @@ function parsed(text: string): unknown {
 /** The options that a summary shows its run to have had. It does not hold the paths of grids. */
 export function optionsOf({ source, target, swapXy, operation, heights, areaUnit, warnings }: Summary): VerifyOptions {
   const warned = (code: string): true | undefined => warnings.some((warning) => warning?.code === code) || undefined;
-  const kindOfZ = /^Z, (ellipsoidal|orthometric|normal)/.exec(heights ?? "")?.[1] as HeightType | undefined;
+  // Where Z was converted, `heights` tells what it became, and the operation what it was.
+  const told = operation.vertical?.name ?? heights ?? "";
+  const kindOfZ = /^(?:Z,|From) (ellipsoidal|orthometric|normal)/.exec(told)?.[1] as HeightType | undefined;
   return {
     from: source.definition,
     swapXy,

@@ -9,6 +9,7 @@ import type { Choice } from "../../engine/select/choice.js";
 import { planSelection } from "../../engine/select/plan.js";
 import type { Schema } from "../../io/fields/schema.js";
 import { chainStages, type StageSpec } from "../../stages/chain.js";
+import { gridFiles } from "../../stages/heights/files.js";
 import { FieldsMet } from "../../stages/select/field-search.js";
 import { type Pick, pickColumns, pickFields } from "../../stages/select/picks.js";
 import type { Stage } from "../../stages/stage.js";
@@ -103,7 +104,8 @@ export class Step {
       const picks = this.planned?.picks;
       for (const group of ["fields", "added"] as const) if (picks) result[group] &&= pickFields(result[group], picks);
       const known = provenance.get(layer);
-      if (known) provenance.set(result, provenanceAfter(known, this.work, picks));
+      const files = [...(known?.files ?? []), ...gridFiles(this.work.request)];
+      provenance.set(result, provenanceAfter({ ...known, files }, this.work, picks));
       this.results.set(layer, result);
     }
     return result;
