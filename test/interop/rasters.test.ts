@@ -70,7 +70,13 @@ describe.skipIf(lacks("cct"))("GeoTIFF grids agree with cct within 0.1 mm, at th
     // Going back, cct may stay in the parent for a point that came from just inside a subgrid, and so not undo its own
     // shift. The way back is therefore held to the points that cct started from.
     const inner = points.slice(0, 1500);
-    expect(worstGap({ from: "EPSG:4258", to: "EPSG:4230", shiftGrid: path }, cct(step, inner).map((row) => row.slice(0, 3)), inner)).toBeLessThan(1e-4);
+    expect(
+      worstGap(
+        { from: "EPSG:4258", to: "EPSG:4230", shiftGrid: path },
+        cct(step, inner).map((row) => row.slice(0, 3)),
+        inner,
+      ),
+    ).toBeLessThan(1e-4);
   });
 
   it("a geoid in its second band", () => {
