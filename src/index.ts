@@ -6,7 +6,7 @@ export type { Crs, Ellipsoid, Extent, Frame, HeightType, ProjectionSpec, Unit, V
 export { type ErrorCode, GroundgridError } from "./core/errors.js";
 export type { Field, Layer } from "./core/layer.js";
 export { DEFAULT_LIMITS, type Limits } from "./core/limits.js";
-export type { CrsSummary, Summary } from "./core/summary.js";
+export type { CrsSummary, GroupTotals, Summary, TotalsRow } from "./core/summary.js";
 export type { Warning } from "./core/warnings.js";
 export { sameCrs } from "./crs/compare.js";
 export { parseCrs } from "./crs/read/parse.js";
@@ -132,6 +132,7 @@ export type { WriteLayerOptions } from "./transforms/base/writer.js";
 export type { TopologyStreamOptions } from "./transforms/check-topology.js";
 export { type Feature, LAYER, layerOf } from "./transforms/features/carried.js";
 export { type FilterOptions, filterFeatures } from "./transforms/filter-features.js";
+export { type GroupTotalsOptions, groupTotals } from "./transforms/group-totals.js";
 export { type Mapped, mapFeatures } from "./transforms/map-features.js";
 export type { OverlayStreamOptions } from "./transforms/overlay.js";
 export { type ParseOptions, parseGeoJSON } from "./transforms/parse-geojson.js";

@@ -27,6 +27,12 @@ export function summaryText(summary: Summary, output: string | undefined): strin
     ["heights", summary.heights],
     ...totals,
     [
+      "groups",
+      summary.groups?.by.length
+        ? `${grouped(summary.groups.rows.length)} by ${summary.groups.by.join(", ")}`
+        : undefined,
+    ],
+    [
       "audit",
       audit && `${grouped(audit.within)} within tolerance, ${grouped(audit.outside)} outside (${audit.description})`,
     ],

@@ -37,6 +37,8 @@ export interface Summary {
   areaUnit: string;
   /** The sum of each added area and length over the written features, by field name. */
   totals: Record<string, number>;
+  /** The same by group, where `groupBy` or `totals` asked for that. */
+  groups?: GroupTotals;
   /** How many features had `area_ok` true, how many false, and what was compared. */
   audit?: { within: number; outside: number; description: string };
   /** The standard grid that other software is told of, and its largest misfit over the layer in metres. */
@@ -44,6 +46,17 @@ export interface Summary {
   warnings: Warning[];
   seconds: number;
 }
+
+export interface GroupTotals {
+  by: string[];
+  /** The names of the sums. */
+  sums: string[];
+  /** In the order of the groups' values, with null last. */
+  rows: TotalsRow[];
+}
+
+/** A group's fields, its `count`, and each sum of its values as they are written. */
+export type TotalsRow = { count: number } & Record<string, string | number | boolean | null>;
 
 export interface CrsSummary {
   name: string;

@@ -17,7 +17,7 @@ export interface Tally {
 }
 
 /** The added fields whose sum means something. */
-const SUMMED = /^(area_(ell|grid|gnd|diff)|len_(ell|grid|gnd|slope))$/;
+export const SUMMED = /^(area_(ell|grid|gnd|diff)|len_(ell|grid|gnd|slope))$/;
 
 export function emptyTally(): Tally {
   return { read: 0, rejected: 0, filtered: 0, vertices: 0, totals: {}, within: 0, outside: 0 };

@@ -2,6 +2,7 @@ import type { CrsSummary, Summary } from "../core/summary.js";
 import { atLevel, type Bins, cellOfKey, ROW } from "./digest/bins.js";
 import { BIN_PPM, CELL_DEGREES, CELLS, type Digest, type Discrepancy, HISTOGRAM, SUM_PPM } from "./digest/digest.js";
 import { decimal, ratio, signed, smallLength } from "./figures.js";
+import { groupsSection } from "./groups.js";
 import { histogram } from "./histogram.js";
 import { type Content, html, type Markup } from "./html.js";
 import { extentOf, type Mark, map } from "./map.js";
@@ -20,6 +21,7 @@ export function conversionReport(summary: Summary, digest: Digest): string {
   return page(title, fileName(summary.input), [
     headline(summary),
     pictures(summary, digest),
+    groupsSection(summary, unitOf(summary)),
     worst(summary, digest),
     section("systems", "Reference systems", systems(summary)),
     warningsSection(summary.warnings),

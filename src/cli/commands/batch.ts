@@ -11,7 +11,7 @@ type BatchFlags = Omit<BatchOptions, "from"> & InputFlags & { quiet?: boolean };
 
 const EXAMPLES = `
 Quote a glob, so that the shell leaves it alone. The folders below its fixed start are kept under --out-dir.
-A second run redoes only what is unfinished or changed. --summary, --report and --rejects cover all the files.
+A second run redoes only what is unfinished or changed. --summary, --totals, --report and --rejects cover all the files.
 
 Examples:
   groundgrid batch 'cadastre/**/*.shp' --out-dir utm --to EPSG:25830 --areas --report utm/report.html

@@ -35,6 +35,8 @@ export function addConvertFlags(command: Command): Command {
     .addOption(new Option("--on-error <action>", "what to do at a bad feature (stop)").choices(["stop", "skip"]))
     .option("--rejects <file>", "write the skipped features, with their reasons, as .geojson or .ndjson")
     .option("--summary <file>", "write the summary as JSON")
+    .option("--group-by <fields>", "count and sum by these fields, such as town,use")
+    .option("--totals <file.csv>", "write the count and the sums of each group")
     .option("--report <file>", "write a report as one HTML page")
     .option("--cut-text", "cut text that a DBF cannot hold, with a warning")
     .option("--part-bytes <size>", "continue a shapefile in a new part at this size (2G)", byteSize);

@@ -90,7 +90,7 @@ function extensionOf(format: string, flag: string): string {
 }
 
 /** Names that differ only in case clash too, since they are one file on many disks. */
-function refuseClashes(inputs: readonly Input[], { summary, report, rejects }: BatchOptions): void {
+function refuseClashes(inputs: readonly Input[], { summary, totals, report, rejects }: BatchOptions): void {
   const read = identitiesOf(inputs.map(({ path }) => path));
   const writers = new Map<string, string>();
   function claim(output: string, writer: string): void {
@@ -107,7 +107,7 @@ function refuseClashes(inputs: readonly Input[], { summary, report, rejects }: B
     writers.set(key, writer);
   }
   for (const { path, output } of inputs) claim(output, shown(path));
-  for (const [name, path] of Object.entries({ summary, report, rejects })) {
+  for (const [name, path] of Object.entries({ summary, totals, report, rejects })) {
     if (path !== undefined && path !== "-") claim(resolve(path), `--${name}`);
   }
 }

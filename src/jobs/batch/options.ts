@@ -5,11 +5,11 @@ import { withDefaultLimits } from "../../core/limits.js";
 import { rejectsDestination } from "../../engine/rejects.js";
 import { loadCrs } from "../../io/crs/load.js";
 import { checkHeightOptions } from "../../stages/heights/options.js";
-import { type ConvertOptions, checkChoice, skipsErrors } from "../convert/options.js";
+import { type ConvertOptions, checkChoice, groupsOf, skipsErrors } from "../convert/options.js";
 import type { JobOptions } from "./job.js";
 import { statOf } from "./stamps.js";
 
-/** The options of `convertBatch()`. `summary`, `report` and `rejects` each name one file for the whole batch. */
+/** The options of `convertBatch()`. `summary`, `totals`, `report` and `rejects` each name one file for the whole batch. */
 export interface BatchOptions extends Omit<ConvertOptions, "onProgress"> {
   /** The folder for the outputs, which is made if need be. */
   outDir: string;
@@ -36,7 +36,7 @@ export interface BatchProgress {
 
 /** These steer the run, and have no bearing on what an output holds. */
 const RUN_OPTIONS = new Set(
-  "outDir format overwrite summary report rejects threads signal onProgress onWarning queue splitBytes queueTimeout".split(
+  "outDir format overwrite summary totals report rejects threads signal onProgress onWarning queue splitBytes queueTimeout".split(
     " ",
   ),
 );
@@ -73,7 +73,7 @@ export function jobOptions(options: BatchOptions): JobOptions {
   const own = Object.fromEntries(Object.entries(options).filter(([name]) => !RUN_OPTIONS.has(name))) as JobOptions;
   const onError = skipsErrors({ ...options, onProgress: undefined }) ? "skip" : "stop";
   const text = JSON.stringify(
-    withFiles({ ...own, onError }, (path) => resolve(path)),
+    withFiles({ ...own, onError, groupBy: groupsOf(options) }, (path) => resolve(path)),
     (name, value) => {
       if (Number.isNaN(value)) throw new GroundgridError("BAD_OPTION", `The option ${name} takes a number, not NaN.`);
       return typeof value === "number" ? Math.max(-Number.MAX_VALUE, Math.min(value, Number.MAX_VALUE)) : value;

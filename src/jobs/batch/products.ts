@@ -2,6 +2,8 @@ import { createReadStream, readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { rejectsDestination } from "../../engine/rejects.js";
+import { groupFields } from "../../engine/totals/groups.js";
+import { totalsCsv } from "../../engine/totals/table.js";
 import { Output } from "../../io/files/output.js";
 import { onFile } from "../../io/files/system-errors.js";
 import { FORMATS } from "../../io/formats.js";
@@ -18,7 +20,7 @@ export interface Contribution {
   rejected: number;
 }
 
-/** The files that cover the whole batch: its summary, its report and its rejects. */
+/** The files that cover the whole batch: its summary, its totals, its report and its rejects. */
 export class Products {
   private readonly paths: string[];
 
@@ -27,8 +29,10 @@ export class Products {
     private readonly options: BatchOptions,
     private readonly read: readonly string[],
   ) {
-    const { summary, report, rejects } = options;
-    this.paths = [summary, report, rejects].filter((path): path is string => path !== undefined && path !== "-");
+    const { summary, totals, report, rejects } = options;
+    this.paths = [summary, totals, report, rejects].filter(
+      (path): path is string => path !== undefined && path !== "-",
+    );
   }
 
   /** Fails now, and not after the work, if one may not be written. */
@@ -56,6 +60,11 @@ export class Products {
       }
       if (options.summary !== undefined)
         await output.writeFile(options.summary, `${JSON.stringify(summary, null, 2)}\n`);
+      if (options.totals !== undefined)
+        await output.writeFile(
+          options.totals,
+          totalsCsv(summary.groups ?? { by: groupFields(options.groupBy), sums: [], rows: [] }),
+        );
       if (options.report !== undefined) await output.writeFile(options.report, await this.report(summary, parts));
       for (const name of output.paths.map((path) => state.nameOf(resolve(path))))
         await onFile(state.outDir, "written", () => state.add({ output: name, files: [[name, ""]] }));

@@ -54,6 +54,7 @@ class Attempt {
       format: undefined,
       overwrite: false,
       summary: undefined,
+      totals: undefined,
       report: undefined,
       rejects: extras.includes("rejects.ndjson") ? `${this.place}.rejects.ndjson` : undefined,
       range: step.kind === "range" ? step.range : undefined,

@@ -1,6 +1,8 @@
 import type { ErrorData } from "../../core/errors.js";
+import { Sum } from "../../core/sum.js";
 import type { CrsSummary, Summary } from "../../core/summary.js";
 import type { Warning } from "../../core/warnings.js";
+import { joinedGroups } from "../../engine/totals/groups.js";
 import { someOf } from "./inputs.js";
 
 /**
@@ -50,6 +52,7 @@ export function combine(
     heights: distinct(({ heights }) => heights),
     areaUnit: done[0]?.areaUnit ?? "m2",
     totals: Object.fromEntries(totals.map((name) => [name, sum((each) => each.totals[name])])),
+    groups: joinedGroups(done.flatMap(({ groups }) => groups ?? [])),
     audit: description
       ? { within: sum(({ audit }) => audit?.within), outside: sum(({ audit }) => audit?.outside), description }
       : undefined,
@@ -76,15 +79,10 @@ export function combine(
   };
 }
 
-/** Neumaier's sum, so that thousands of rounded totals add up to a figure with no stray digits. */
 function sumOf(values: readonly number[]): number {
-  let [sum, lost] = [0, 0];
-  for (const value of values) {
-    const next = sum + value;
-    lost += Math.abs(sum) >= Math.abs(value) ? sum - next + value : value - next + sum;
-    sum = next;
-  }
-  return Number((sum + lost).toPrecision(15));
+  const sum = new Sum();
+  for (const value of values) sum.add(value);
+  return sum.figure;
 }
 
 /** The largest group comes first. */

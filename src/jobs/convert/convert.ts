@@ -7,6 +7,8 @@ import { addTally, emptyTally, type Tally, writtenOf } from "../../engine/tally.
 import { Target } from "../../engine/target.js";
 import type { Task } from "../../engine/task.js";
 import { Pool, type Take } from "../../engine/threads/pool.js";
+import { Groups } from "../../engine/totals/groups.js";
+import { type BatchTotals, summedFields, wantedBy } from "../../engine/totals/of-batch.js";
 import { checkDestination, type Destination, destinationOf } from "../../io/destination.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { Range } from "../../io/format.js";
@@ -16,7 +18,7 @@ import type { Digest } from "../../report/digest/digest.js";
 import { gridFiles } from "../../stages/heights/files.js";
 import { FieldsMet } from "../../stages/select/field-search.js";
 import type { Dividing } from "./dividing.js";
-import { type ConvertOptions, checkChoice, skipsErrors } from "./options.js";
+import { type ConvertOptions, checkChoice, groupsOf, skipsErrors } from "./options.js";
 import { type Plan, planConversion, quiet } from "./plan.js";
 import { summarizeRun } from "./summarize-run.js";
 import { WATCHERS } from "./watchers.js";
@@ -54,7 +56,7 @@ export async function withConversion<T>(
     reader = await openLayer(input, { ...options, layerMayName, format: undefined, warn: warnings.add });
     files = new Output({ ...options, inputs: inputFiles(reader, options) });
     if (destination) await checkDestination(destination, files);
-    for (const path of [options.rejects, options.summary, options.report]) if (path) files.check(path);
+    for (const path of [options.rejects, options.summary, options.report, options.totals]) if (path) files.check(path);
     return await work(new Conversion(input, destination, options, reader, { pool, warnings, files, started }));
   } finally {
     await Promise.all([pool.close(), files?.discard(), reader?.close()]);
@@ -91,7 +93,8 @@ export class Conversion {
   /** Converts the chunks, and writes nothing. */
   async pass({ stages, output, rejects }: Plan, digest: boolean, take: Take): Promise<void> {
     const { options, reader, resources } = this;
-    const watch = digest ? [{ name: "digest" }] : [];
+    const by = groupsOf(options);
+    const watch = [...(digest ? [{ name: "digest" }] : []), ...(by ? [{ name: "totals", options: by }] : [])];
     const onRefusal = skipsErrors(options) ? "skip" : "stop";
     const task: Task = { input: inputOf(reader), stages, output, rejects, onRefusal, watch };
     await resources.pool.run(reader.source.chunks(true), task, take, {
@@ -122,10 +125,20 @@ export class Conversion {
     const digests = digest ? await import("../../report/digest/digest.js") : undefined;
     const outcome: Omit<Outcome, "summary"> = { tally: emptyTally(), digest: digests?.emptyDigest() };
 
-    const fieldsMet = new FieldsMet(plan.stages);
+    const by = groupsOf(options);
+    const groups =
+      by &&
+      new Groups(
+        by,
+        summedFields(plan.layer).map(({ name }) => name),
+      );
+    const fieldsMet = new FieldsMet([...plan.stages, { wanted: by && wantedBy(by) }]);
 
     await results(async (result) => {
       fieldsMet.add(result.fieldsMet);
+      const grouped = result.watched?.totals as BatchTotals | undefined;
+      if (grouped) groups?.merge(grouped.totals);
+      fieldsMet.add(grouped?.fieldsMet);
       addTally(outcome.tally, result.tally);
       warnings.merge(result.warnings);
       const more = result.watched?.digest as Digest | undefined;
@@ -142,9 +155,14 @@ export class Conversion {
     const summary: Summary = {
       ...(await summarizeRun(reader, options, plan, outcome.tally, outputs)),
       ...finished,
+      groups: groups?.totals(),
       warnings: warnings.list(),
       seconds: Math.round(performance.now() - started) / 1000,
     };
+    if (options.totals !== undefined && summary.groups) {
+      const { totalsCsv } = await import("../../engine/totals/table.js");
+      await files.writeFile(options.totals, totalsCsv(summary.groups));
+    }
     if (options.summary !== undefined) await files.writeFile(options.summary, `${JSON.stringify(summary, null, 2)}\n`);
     if (options.report !== undefined && outcome.digest) {
       const { conversionReport } = await import("../../report/conversion.js");

@@ -4,6 +4,7 @@ import type { Warning } from "../../core/warnings.js";
 import type { StageRequest } from "../../engine/plan.js";
 import type { Choice } from "../../engine/select/choice.js";
 import { parseChoice } from "../../engine/select/plan.js";
+import { groupFields } from "../../engine/totals/groups.js";
 import type { WriteOptions } from "../../io/destination.js";
 import type { InputOptions } from "../../io/open-layer.js";
 
@@ -19,6 +20,10 @@ export interface ConvertOptions extends InputOptions, WriteOptions, Choice, Omit
   rejects?: string;
   /** A file for the summary, as JSON. */
   summary?: string;
+  /** The fields by which the summary's `groups` count and sum the written features. */
+  groupBy?: string | readonly string[];
+  /** A CSV file for those. With no `groupBy` it has one row. */
+  totals?: string;
   /** A file for the HTML report. */
   report?: string;
   /** How many threads may work, the main one included. Default: one a core, up to 8. */
@@ -55,4 +60,10 @@ export function checkChoice(options: Omit<ConvertOptions, "onProgress">): void {
   if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0))
     throw badOption(`--limit takes a whole number, 0 or more, not ${limit}.`);
   parseChoice(options);
+  groupsOf(options);
+}
+
+/** The fields to group by, which may be none, or undefined where no totals are wanted. */
+export function groupsOf({ groupBy, totals }: Pick<ConvertOptions, "groupBy" | "totals">): string[] | undefined {
+  return (groupBy ?? totals) === undefined ? undefined : groupFields(groupBy);
 }

@@ -10,4 +10,8 @@ export const WATCHERS: Watchers = {
     const { parcelTaker } = await import("../../stages/topology/parcels.js");
     return parcelTaker(layer, id as string | undefined);
   },
+  async totals(layer, by): Promise<Watcher> {
+    const { batchTotals } = await import("../../engine/totals/of-batch.js");
+    return batchTotals(by as string[], layer);
+  },
 };

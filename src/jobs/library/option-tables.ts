@@ -24,6 +24,8 @@ export const CONVERT_TABLE: OptionTable<ConvertOptions> = {
   rejects: true,
   summary: true,
   report: true,
+  groupBy: true,
+  totals: true,
   threads: true,
   onProgress: true,
   onWarning: true,
