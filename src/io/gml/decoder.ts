@@ -12,7 +12,7 @@ import { COMMA, QUOTE } from "../json/scan.js";
 import { NOT_UTF8 } from "../text/charsets.js";
 import { changed } from "./chunks.js";
 import type { Context } from "./document.js";
-import { envelopeValue, type FieldPlan } from "./feature-type.js";
+import { contextOfFeature, type FieldPlan } from "./feature-type.js";
 import { Slot, type Visitor, visitFeature } from "./fields/slots.js";
 import { Characters } from "./fields/values.js";
 import { checkAxisOrder } from "./geometry/axis-check.js";
@@ -89,13 +89,13 @@ class FeatureReader implements Visitor<number>, JsonCells {
     for (let feature = 0; feature < count; feature++) {
       this.isSound = allUtf8 || isUtf8(textOf(feature));
       if (!this.isSound) batch.warn(feature, "ENCODING_GUESSED", NOT_UTF8);
-      this.context = this.decoding.contexts[index[3 * feature + 2]];
       this.geometries = [];
       this.fault = undefined;
       this.ends.fill(0);
       try {
         if (!parseFeature(tree, index[3 * feature], index[3 * feature + 1])) throw changed();
         visitFeature(tree, this.shapes, this.root, this);
+        this.context = contextOfFeature(tree, this.decoding.contexts[index[3 * feature + 2]]);
       } catch (error) {
         this.fault = userError(error);
       }
@@ -158,9 +158,9 @@ class FeatureReader implements Visitor<number>, JsonCells {
   /** By the nearest `srsName`: on the positions or around them, on the feature's envelope, or on a collection's. */
   private axesAt(element: number): Axes {
     const { tree, context, axes } = this;
-    const srsName = tree.inherited(element, "srsName") ?? envelopeValue(tree, "srsName") ?? context.srsName;
+    const srsName = tree.inherited(element, "srsName") ?? context.srsName;
     axes.isSwapped = srsName !== undefined && (this.swapped.get(srsName) ?? this.learn(srsName));
-    const dimension = envelopeValue(tree, "srsDimension") ?? context.srsDimension;
+    const dimension = context.srsDimension;
     axes.suggestsZ = dimension === undefined ? this.layer.crs.vertical !== undefined : dimension === "3";
     return axes;
   }

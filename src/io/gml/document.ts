@@ -75,7 +75,14 @@ export class Document {
     // An unfinished feature is read again only when it has doubled, which keeps the time linear.
     let retryAt = 0;
     const advance = (): void => {
-      const used = this.walk(bytes.subarray(0, length));
+      // A download that failed may leave a run of zeros, which would pass for blanks. After the end they do no harm.
+      const zero = bytes.subarray(0, length).indexOf(0);
+      let used = this.walk(bytes.subarray(0, zero < 0 ? length : zero));
+      if (zero >= 0 && (this.open.length > 0 || !this.root)) {
+        this.tree.faultAt = zero;
+        throw badGml("The file has a zero byte, which XML never holds", "It is damaged: copy or download it again.");
+      }
+      if (zero >= 0) used = this.walk(bytes.subarray(used, length)) + used;
       bytes.copyWithin(0, used, length);
       length -= used;
       this.position += used;

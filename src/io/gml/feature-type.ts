@@ -13,6 +13,7 @@ import type { Tree } from "./xml/tree.js";
 
 /** Over all the types of one file. Past this, the elements are named by their content, and are no fields. */
 const MOST_FIELDS = 30_000;
+const MOST_GEOMETRIES = 100;
 const SHAPES = ["boxes", "points", "lines", "polygons"];
 
 /** One field, for the decoder. Plain data. */
@@ -67,12 +68,13 @@ export class FeatureType implements Visitor<Found> {
   ) {}
 
   /** Takes in the feature that is in the tree. */
-  add(context: Context): void {
+  add(outer: Context): void {
     const { present } = this;
     const { tree, shapes } = this.reading;
     present.length = 0;
     visitFeature(tree, shapes, this.root, this);
-    this.srsName ??= envelopeValue(tree, "srsName");
+    const context = contextOfFeature(tree, outer);
+    if (context.srsName !== outer.srsName) this.srsName ??= context.srsName;
     for (const scan of present) {
       this.addGeometry(scan, context);
       if (present.length > 1) for (const other of present) scan.beside.add(other);
@@ -102,7 +104,11 @@ export class FeatureType implements Visitor<Found> {
 
   geometry(slot: Slot<Found>, element: number): void {
     if (!slot.geometry) {
-      this.countField();
+      if (this.geometries.length === MOST_GEOMETRIES)
+        throw new GroundgridError(
+          "LIMIT_EXCEEDED",
+          `A type has over ${MOST_GEOMETRIES} geometry properties. Export fewer.`,
+        );
       slot.geometry = new GeometryScan(slot.path);
       this.geometries.push(slot.geometry);
     }
@@ -170,10 +176,10 @@ export class FeatureType implements Visitor<Found> {
       const kind = shapes.gather(elements);
       for (const shape of shapes.found) {
         scan.rank = Math.max(scan.rank, tagOf(tree.names[shape]) === Tag.Box ? 0 : (shapes.kindOf(shape) + 1) / 2);
-        scan.srsName ??= firstSrsName(tree, shape) ?? envelopeValue(tree, "srsName") ?? context.srsName;
+        scan.srsName ??= firstSrsName(tree, shape) ?? context.srsName;
       }
       if (shapes.found.length > 0) scan.kinds[kind]++;
-      scan.isPlain &&= (envelopeValue(tree, "srsDimension") ?? context.srsDimension ?? "2") === "2";
+      scan.isPlain &&= (context.srsDimension ?? "2") === "2";
       for (const element of elements) {
         scan.isPlain &&= isSurelyFlat(tree, element, tree.after[element]);
         for (let part = element; part < tree.after[element]; part++) {
@@ -196,10 +202,14 @@ export class FeatureType implements Visitor<Found> {
   }
 }
 
-/** An attribute of the envelope in the feature's `boundedBy`. */
-export function envelopeValue(tree: Tree, name: string): string | undefined {
+/** The envelope in a feature's `boundedBy` goes before what its collections say. */
+export function contextOfFeature(tree: Tree, outer: Context): Context {
   const bounds = tree.child(0, "boundedBy");
-  return bounds >= 0 && tree.hasChildren(bounds) ? tree.value(bounds + 1, name) || undefined : undefined;
+  if (bounds < 0 || !tree.hasChildren(bounds)) return outer;
+  return {
+    srsName: tree.value(bounds + 1, "srsName") || outer.srsName,
+    srsDimension: tree.value(bounds + 1, "srsDimension") || outer.srsDimension,
+  };
 }
 
 /** On a shape, around it or within it. */

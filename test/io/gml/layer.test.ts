@@ -124,6 +124,7 @@ describe("documents", () => {
     ["geometries as members", reply(nest("wfs:member", point()).repeat(2)), 2],
     ["a feature alone", parcel(`${NAMESPACES} gml:id="a"`), 1],
     ["a geometry alone", point("5 5", `${NAMESPACES} srsName="EPSG:25830"`), 1],
+    ["zeros after the end", `${reply(member(at))}\0\0`, 1],
     ["an empty member", reply("<wfs:member> </wfs:member>"), 0],
     ["a plain DOCTYPE", reply(member(at)).replace("?>", '?><!DOCTYPE a SYSTEM "a.dtd">'), 1],
   ])("%s", async (_, text, count) => {
@@ -155,6 +156,7 @@ describe("documents", () => {
     [good.slice(0, good.lastIndexOf("</wfs:F")), {}, "TRUNCATED", /cut short/],
     ["", {}, "TRUNCATED", /empty/],
     [good.replace("</cp:at>", "</cp:to>"), {}, "BAD_GML", /feature 1: Line 3, column 114: .*<\/cp:to> where <cp:at>/],
+    [good.replace("5 5", "5 \0\0 5"), {}, "BAD_GML", /feature 1: Line 3, .*zero byte/],
     [good + good, {}, "BAD_GML", /second XML document/],
     [good.replace("?>", '?><!DOCTYPE a [<!ENTITY e "x">]>'), {}, "BAD_GML", /no entity is expanded/],
     [reply(member(nest("cp:n", "&e;"))), {}, "BAD_GML", /feature 1, field "n": .*«&e;»/],
