@@ -68,7 +68,7 @@ async function answer(lines: Line[], transformer: PointTransformer, { json }: Po
     try {
       const position = read(text);
       if (!position) throw notAPoint(text, inDegrees);
-      const point = transformer.transform(position);
+      const point = json ? transformer.transform(position) : transformer.move(position);
       const height = point.z === undefined ? "" : ` ${fixed(point.z, 4)}`;
       output += json
         ? `${JSON.stringify(point)}\n`

@@ -18,7 +18,10 @@ export function definePoint(program: Command): void {
     .description('transform lines of "x y [h]" from standard input')
     .requiredOption("--from <crs>", "the CRS of the points")
     .requiredOption("--to <crs>", "the CRS to put them in, or utm for the zone that holds most of them")
-    .option("--json", "print one object a line, with the grid's scale and convergence")
+    .option(
+      "--json",
+      "print one object a line, with scale and convergence, and for a height the elevation and combined factors",
+    )
     .addOption(
       new Option("--height-type <type>", "what h is, where the CRS does not say (ellipsoidal)").choices(HEIGHT_TYPES),
     )

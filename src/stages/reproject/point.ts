@@ -8,6 +8,7 @@ import type { OperationSummary } from "../../crs/operations/choose.js";
 import { loadCrs } from "../../io/crs/load.js";
 import type { ZOptions } from "./heights.js";
 import { type Draft, draftReprojection, type FrameOptions, type ReprojectPlan } from "./plan.js";
+import { type GroundFactors, groundFactors } from "./point-factors.js";
 import { type ReprojectStage, reprojectStage } from "./reproject.js";
 
 /** A point's height is ellipsoidal, and so changes with the frame, unless a CRS or `heightType` says otherwise. */
@@ -19,7 +20,8 @@ export interface PointOptions extends FrameOptions, Omit<ZOptions, "height"> {
   onWarning?: (warning: Warning) => void;
 }
 
-export interface TransformedPoint {
+/** It has the factors of the ground where it has a height. */
+export interface TransformedPoint extends GroundFactors {
   x: number;
   y: number;
   /** Present where a height was given. */
@@ -36,6 +38,7 @@ export class PointTransformer {
   private readonly heard: Warnings;
   private readonly batch = new Batch();
   private chosen?: { plan: ReprojectPlan; stage: ReprojectStage };
+  private factors: ReturnType<typeof groundFactors> | undefined;
   private count = 0;
 
   constructor(options: PointOptions) {
@@ -74,9 +77,22 @@ export class PointTransformer {
 
   /** Takes x, y and an optional height: east before north, and longitude before latitude. */
   transform(position: readonly number[]): TransformedPoint {
+    const point = this.move(position);
+    const { plan } = this.chosen as { plan: ReprojectPlan };
+    const target = coordinateSystem(plan.target);
+    if (!target.projection && point.z === undefined) return point;
+    const [lon, lat] = this.batch.geodetic ?? target.pointToGeodetic(point.x, point.y);
+    Object.assign(point, target.factors(lon, lat));
+    if (point.z === undefined) return point;
+    this.factors ??= groundFactors(plan);
+    return Object.assign(point, this.factors(lon, lat, point.z));
+  }
+
+  /** The same without the factors, which is quicker. */
+  move(position: readonly number[]): Pick<TransformedPoint, "x" | "y" | "z"> {
     const [x, y, z] = position;
     this.check(position);
-    const { plan, stage } = this.chosen ?? this.choose([position]);
+    const { stage } = this.chosen ?? this.choose([position]);
     const { batch } = this;
     batch.reset(this.count++);
     batch.addVertex(x, y, z);
@@ -88,14 +104,12 @@ export class PointTransformer {
     if (refusal) throw new GroundgridError(refusal.code, refusal.reason);
     const point: TransformedPoint = { x: batch.xy[0], y: batch.xy[1] };
     if (batch.z) point.z = batch.z[0];
-    if (!plan.target.projection) return point;
-    const target = coordinateSystem(plan.target);
-    const [lon, lat] = batch.geodetic ?? target.pointToGeodetic(point.x, point.y);
-    return Object.assign(point, target.factors(lon, lat));
+    return point;
   }
 
   private choose(positions: readonly (readonly number[])[]): { plan: ReprojectPlan; stage: ReprojectStage } {
     const plan = this.draft.finish(footprintOf(positions));
+    this.factors = undefined;
     this.chosen = { plan, stage: reprojectStage(plan, this.layer, this.heard.add) };
     return this.chosen;
   }

@@ -21,7 +21,31 @@ test("--json adds the scale and the convergence on a grid", () => {
     z: 650,
     scale: expect.closeTo(0.99964343, 7),
     convergence: expect.closeTo(-0.45369718, 6),
+    // The Gaussian radius of GRS 80 at 40.4° is 6,374,678 m.
+    elevation_factor: expect.closeTo(6_374_678 / 6_375_328, 9),
+    combined: expect.closeTo((0.99964343 * 6_374_678) / 6_375_328, 7),
   });
+});
+
+test("the factors take a height in feet above sea level to the ellipsoid, and are 1 on a grid at that height", () => {
+  // EGM96 lies 17.2 m below the ellipsoid here, by cs2cs.
+  const flags = [
+    "--from",
+    "EPSG:4269",
+    "--to",
+    "EPSG:2231",
+    "--height-type",
+    "orthometric",
+    "--height-unit",
+    "us-ft",
+    "--json",
+  ];
+  expect(JSON.parse(point("-105 40 5249.3333", ...flags).stdout).elevation_factor).toBeCloseTo(
+    6_374_384 / (6_374_384 + 1582.8),
+    6,
+  );
+  const raised = ["--from", "EPSG:4258", "--to", "+proj=chs_tm +lon_0=-4.5 +h_0=1000", "--json"];
+  expect(JSON.parse(point("-4.5 41 1000", ...raised).stdout).combined).toBeCloseTo(1, 9);
 });
 
 test("the operation suits all the points, and is named on standard error", () => {
