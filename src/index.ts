@@ -2,9 +2,11 @@ import { nameOptionsInMessages } from "./core/wording.js";
 
 nameOptionsInMessages();
 
+export type { GeoJsonProperties as Properties, Geometry } from "geojson";
 export type { Crs, Ellipsoid, Extent, Frame, HeightType, ProjectionSpec, Unit, Vertical } from "./core/crs.js";
+export type { ErrorData, Place } from "./core/errors.js";
 export { type ErrorCode, GroundgridError } from "./core/errors.js";
-export type { Field, Layer } from "./core/layer.js";
+export type { Field, FieldType, Layer } from "./core/layer.js";
 export { DEFAULT_LIMITS, type Limits } from "./core/limits.js";
 export type { CrsSummary, GroupTotals, Summary, TotalsRow } from "./core/summary.js";
 export type { Warning } from "./core/warnings.js";
@@ -14,9 +16,12 @@ export { toEsriWkt } from "./crs/write/esri.js";
 export { toProjString } from "./crs/write/proj.js";
 export { crsText } from "./crs/write/text.js";
 export { toWkt2 } from "./crs/write/wkt2.js";
+export type { DesignMethod } from "./design/methods.js";
 export type { Assessment, Candidate, Design } from "./design/outcome.js";
 export { nearestStandard, type Refit } from "./design/refit.js";
+export type { Objective } from "./design/score.js";
 export { type ZoneLimits, zoneLimits } from "./design/zone-limits.js";
+export type { Choice } from "./engine/select/choice.js";
 export { fromEcef, toEcef } from "./geodesy/ecef.js";
 export { egm96Height } from "./geodesy/egm96.js";
 export { eulerRadius, GRS80, gaussianRadius, WGS84 } from "./geodesy/ellipsoid.js";
@@ -30,25 +35,42 @@ export {
 export { applyHelmert, type Helmert } from "./geodesy/helmert.js";
 export { type Loxodrome, loxodromeBetween, loxodromeFrom } from "./geodesy/loxodrome.js";
 export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surface.js";
+export type { AngleUnit } from "./io/csv/angles.js";
+export type { CsvOptions } from "./io/csv/table.js";
+export type { WriteOptions } from "./io/destination.js";
 export type { FieldSpec } from "./io/fields/fixed.js";
 export type { LayerSource } from "./io/files/source-stream.js";
 export type { LayerTarget } from "./io/files/target-stream.js";
-export { type AdjustOptions, type AdjustSummary, adjustCsv } from "./jobs/adjust/adjust.js";
-export { convertBatch } from "./jobs/batch/batch.js";
+export type { FormatName } from "./io/formats.js";
+export type { InputOptions } from "./io/open-layer.js";
+export type { AdjustOptions, AdjustSummary } from "./jobs/adjust/adjust.js";
 export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
 export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
-export { runWorker, type WorkerEvent, type WorkerOptions } from "./jobs/batch/worker.js";
+export type { WorkerEvent, WorkerOptions } from "./jobs/batch/worker.js";
 export type { ConvertOptions, Progress } from "./jobs/convert/options.js";
-export { type DesignOptions, designGrid } from "./jobs/design/design.js";
-export { type RefitOptions, type RefitResult, refitGrid } from "./jobs/design/refit.js";
-export { type LayerInfo, layerInfo } from "./jobs/info/info.js";
+export type { DesignOptions } from "./jobs/design/design.js";
+export type { DefinitionFormat, DefinitionOptions } from "./jobs/design/options.js";
+export type { RefitOptions, RefitResult } from "./jobs/design/refit.js";
+export type { ZoneWeights } from "./jobs/design/weights.js";
+export type { LayerInfo } from "./jobs/info/info.js";
 export { checkTopology, overlay } from "./jobs/library/cadastre.js";
 export { convert } from "./jobs/library/convert.js";
+export {
+  adjustCsv,
+  convertBatch,
+  designGrid,
+  type Heard,
+  layerInfo,
+  reduceCsv,
+  refitGrid,
+  runWorker,
+  verify,
+} from "./jobs/library/jobs.js";
 export type { OverlayOptions } from "./jobs/overlay/options.js";
-export { type ReduceOptions, type ReduceSummary, reduceCsv } from "./jobs/reduce/reduce.js";
+export type { ReduceOptions, ReduceSummary } from "./jobs/reduce/reduce.js";
+export type { LengthUnit, UnitOptions } from "./jobs/reduce/units.js";
 export type { TopologyOptions } from "./jobs/topology/options.js";
 export type { Verification, VerifyOptions } from "./jobs/verify/types.js";
-export { verify } from "./jobs/verify/verify.js";
 export { createProjection } from "./projections/create.js";
 export { obliqueConicThrough } from "./projections/oblique-conic.js";
 export type { Factors, GeodeticPoint, GridPoint, Projection } from "./projections/projection.js";
@@ -107,6 +129,9 @@ export { adjustNetwork } from "./reductions/network/adjust.js";
 export type { Adjustment, NetworkObservation, NetworkOptions, NetworkPoint } from "./reductions/network/model.js";
 export { type Traverse, type TraverseResult, traverse } from "./reductions/network/traverse.js";
 export type { HeightOptions, HeightSource } from "./stages/heights/options.js";
+export type { AreaOptions } from "./stages/measure/areas.js";
+export type { AreaSurface, AuditOptions } from "./stages/measure/audit.js";
+export type { GeometryOptions } from "./stages/measure/geometry.js";
 export {
   type Areas,
   checkGeometry,
@@ -116,13 +141,16 @@ export {
   measureArea,
   measureLength,
 } from "./stages/measure/geometry.js";
+export type { MeasuredField } from "./stages/measure/measured.js";
+export type { EpochOptions } from "./stages/reproject/epochs.js";
+export type { FrameOptions } from "./stages/reproject/plan.js";
 export {
   type PointOptions,
   PointTransformer,
   type TransformedPoint,
   transformPoint,
 } from "./stages/reproject/point.js";
-export type { TopologySummary } from "./stages/topology/types.js";
+export type { FabricOptions, TopologySummary } from "./stages/topology/types.js";
 export type { MapOptions } from "./transforms/base/map-stream.js";
 export type { StreamOptions } from "./transforms/base/plumbing.js";
 export type { ReadOptions } from "./transforms/base/reader.js";

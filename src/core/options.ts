@@ -41,10 +41,10 @@ export function checkOptionNames(options: unknown, table: Readonly<Record<string
   if (options === undefined) return;
   if (typeof options !== "object" || options === null || Array.isArray(options))
     throw badOption(`${owner} takes its options as an object, and was given ${kindOf(options)}.`);
-  const names = Object.keys(table);
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(table, name)) throw badOption(`${owner} has no option "${name}". ${wayOut(name, names)}`);
+    if (!Object.hasOwn(table, name))
+      throw badOption(`${owner} has no option "${name}". ${wayOut(name, Object.keys(table))}`);
     if (name === "limits") checkOptionNames(value, tableOf(Object.keys(DEFAULT_LIMITS)), '"limits"');
     else if (/^on(Warning|Reject|Progress)$/.test(name) && value !== null && typeof value !== "function")
       throw badOption(`"${name}" takes a function, and was given ${kindOf(value)}.`);

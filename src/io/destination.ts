@@ -64,6 +64,14 @@ export async function checkDestination({ path, format, zipped }: Destination, fi
   }
 }
 
+/** Refuses the options of an output in a run that writes none. */
+export function checkNoOutput(options: WriteOptions & { amongOthers?: boolean }): void {
+  if (options.amongOthers) return;
+  checkFormatOptions("writeOptions", [], options, "");
+  const idle = options.precision !== undefined ? "--precision" : options.format !== undefined && "--format";
+  if (idle) throw badOption(`${idle} is about the output, and there is none. Name one, or leave it out.`);
+}
+
 export function encodeOptions(layer: Layer, { path }: Destination, options: WriteOptions, warn: Warn): EncodeOptions {
   const { precision, cutText, partBytes } = options;
   if (

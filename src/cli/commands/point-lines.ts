@@ -1,8 +1,9 @@
 import { type GroundgridError, userError } from "../../core/errors.js";
+import { pick } from "../../core/pick.js";
 import { describeAccuracy } from "../../crs/operations/choose.js";
 import { fileError, systemCode } from "../../io/files/system-errors.js";
 import { decodeText } from "../../io/text/decode.js";
-import { type PointOptions, PointTransformer } from "../../stages/reproject/point.js";
+import { POINT_TABLE, type PointOptions, PointTransformer } from "../../stages/reproject/point.js";
 import { notAPoint, positionOf } from "./point-text.js";
 
 export interface PointFlags extends PointOptions {
@@ -25,7 +26,7 @@ export async function transformLines(flags: PointFlags): Promise<void> {
     if (!flags.quiet) process.stderr.write(`${message}\n`);
   };
   const transformer = new PointTransformer({
-    ...flags,
+    ...pick(flags as PointOptions, Object.keys(POINT_TABLE) as (keyof PointOptions)[]),
     onWarning: ({ code, message }) => say(`warning: ${message} [${code}]`),
   });
   // A failed write is reported through its callback.

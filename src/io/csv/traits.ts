@@ -8,7 +8,7 @@ export const csv: FormatTraits = {
   likelyExtensions: ["txt"],
   load: async () => (await import("./format.js")).csv,
   resembles: (head) => /^[^\0<\n]*[,;\t|]|^"?wkt/i.test(head.toString("latin1")) && !head.includes('"Feature'),
-  readOptions: ["decimal", "angles", "columns", "xy"],
+  readOptions: ["decimal", "angles", "columns", "xy", "arcTolerance"],
   isTable: true,
   canBePiped: true,
   isOftenCompanion: true,

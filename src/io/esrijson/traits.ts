@@ -10,6 +10,7 @@ export const esrijson: FormatTraits = {
   title: "Esri JSON",
   extensions: ["esrijson", "pjson"],
   load: async () => (await import("./format.js")).esriJson,
+  readOptions: ["arcTolerance"],
   recognises(head: Buffer): boolean {
     const text = head.toString("latin1").replaceAll("\0", "");
     const geoJson = text.search(GEOJSON);

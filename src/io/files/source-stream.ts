@@ -1,8 +1,12 @@
+import { createReadStream, statSync } from "node:fs";
+import { join } from "node:path";
 import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { badOption, GroundgridError } from "../../core/errors.js";
 import { kindOf } from "../../core/options.js";
 import { CHUNK_BYTES } from "./buffers.js";
+import { writePieces } from "./output-file.js";
+import { removeTemporary, temporaryFolder } from "./temporary.js";
 
 /** What a layer is read from: a path, a file URL, bytes, a Blob, or a Node or web stream of bytes. */
 export type LayerSource =
@@ -70,7 +74,21 @@ function pipedOf(source: LayerSource): Piped {
   return { label, name, open: () => stream, release: () => void stream.destroy() };
 }
 
-export function repeatable(label: string, size: number, open: () => AsyncIterable<unknown>): Piped {
+/** The same bytes, made such that they can be opened more than once. */
+export async function kept(piped: Piped): Promise<Piped> {
+  if (piped.size !== undefined) return piped;
+  const folder = temporaryFolder();
+  const release = (): void => removeTemporary(folder);
+  try {
+    const path = await writePieces(piped.open(), join(folder, "input"));
+    return { ...repeatable(piped.label, statSync(path).size, () => createReadStream(path)), name: piped.name, release };
+  } catch (error) {
+    release();
+    throw error;
+  }
+}
+
+function repeatable(label: string, size: number, open: () => AsyncIterable<unknown>): Piped {
   return { label, size, open: () => byteStream(piecesOf(open()), label), release(): void {} };
 }
 

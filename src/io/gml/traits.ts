@@ -9,6 +9,6 @@ export const gml: FormatTraits = {
   isReadOnly: true,
   hasLayers: true,
   canBePiped: true,
-  readOptions: ["geometry"],
+  readOptions: ["geometry", "arcTolerance"],
   layerTest: (name) => (/\.xml$/i.test(name) ? isGml : undefined),
 };

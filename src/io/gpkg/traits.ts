@@ -5,6 +5,7 @@ export const gpkg: FormatTraits = {
   title: "GeoPackage",
   extensions: ["gpkg"],
   load: async () => (await import("./format.js")).gpkg,
+  readOptions: ["arcTolerance"],
   recognises: (head) => head.toString("latin1", 0, 16) === "SQLite format 3\0",
   isTable: true,
   hasLayers: true,

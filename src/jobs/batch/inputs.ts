@@ -1,8 +1,17 @@
 import { join, relative, resolve } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
+import { destinationOf } from "../../io/destination.js";
 import { isWithin, type Matches, shown } from "../../io/files/glob.js";
-import { containerOf, containerOfName, FORMATS, likelyFormatOfName, requireWritable } from "../../io/formats.js";
+import { checkFormatOptions } from "../../io/format-options.js";
+import {
+  containerOf,
+  containerOfName,
+  FORMATS,
+  type FormatName,
+  likelyFormatOfName,
+  requireWritable,
+} from "../../io/formats.js";
 import { isMetadata } from "../../io/recognise.js";
 import type { BatchOptions } from "./options.js";
 import { identitiesOf, identityOf, statOf } from "./stamps.js";
@@ -71,6 +80,7 @@ export function chooseInputs(
   }
   for (const remark of remarks) warn("FILES_PASSED_OVER", remark);
   refuseClashes(inputs, options);
+  refuseIdleOptions(inputs, options);
   return inputs;
 }
 
@@ -110,4 +120,12 @@ function refuseClashes(inputs: readonly Input[], { summary, totals, report, reje
   for (const [name, path] of Object.entries({ summary, totals, report, rejects })) {
     if (path !== undefined && path !== "-") claim(resolve(path), `--${name}`);
   }
+}
+
+/** An option need suit only some of the files. What a zip holds is not known yet. */
+function refuseIdleOptions(inputs: readonly Input[], options: BatchOptions): void {
+  const written = inputs.map(({ output }) => destinationOf(output, {}).format);
+  checkFormatOptions("writeOptions", written, options, "every output");
+  const read = inputs.map(({ path }) => containerOf(path, options.inputFormat, "--input-format"));
+  if (!read.includes("zip")) checkFormatOptions("readOptions", read as FormatName[], options, "every input");
 }

@@ -9,7 +9,7 @@ import type { Task } from "../../engine/task.js";
 import { Pool, type Take } from "../../engine/threads/pool.js";
 import { Groups } from "../../engine/totals/groups.js";
 import { type BatchTotals, summedFields, wantedBy } from "../../engine/totals/of-batch.js";
-import { checkDestination, type Destination, destinationOf } from "../../io/destination.js";
+import { checkDestination, checkNoOutput, type Destination, destinationOf } from "../../io/destination.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { Range } from "../../io/format.js";
 import { FORMATS } from "../../io/formats.js";
@@ -45,6 +45,7 @@ export async function withConversion<T>(
 ): Promise<T> {
   const started = performance.now();
   const destination = output === undefined || output === null ? undefined : destinationOf(output, options);
+  if (!destination) checkNoOutput(options);
   const pool = new Pool(options.threads, options.signal);
   const warnings = new Warnings(options.onWarning);
   let reader: LayerReader | undefined;

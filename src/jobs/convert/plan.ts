@@ -13,6 +13,7 @@ import type { Writing } from "../../engine/task.js";
 import type { Pool } from "../../engine/threads/pool.js";
 import { loadCrs } from "../../io/crs/load.js";
 import type { Destination } from "../../io/destination.js";
+import type { Piped } from "../../io/files/source-stream.js";
 import type { SchemaRequest } from "../../io/format.js";
 import { FORMATS } from "../../io/formats.js";
 import type { LayerReader } from "../../io/open-layer.js";
@@ -114,8 +115,8 @@ async function targetOf(input: string, options: ConvertOptions, warn: Warn): Pro
   return word === "utm" ? word : loadCrs(to);
 }
 
-async function designedGrid(input: string, options: ConvertOptions, warn: Warn): Promise<Crs> {
-  if (input === "-")
+async function designedGrid(input: string, options: ConvertOptions & { piped?: Piped }, warn: Warn): Promise<Crs> {
+  if (input === "-" && options.piped?.size === undefined)
     throw new GroundgridError("BAD_OPTION", "--to auto reads its input twice, so it needs a file and not a pipe.");
   const { designWithCrs } = await import("../design/design.js");
   const reading = [
@@ -131,6 +132,7 @@ async function designedGrid(input: string, options: ConvertOptions, warn: Warn):
     "columns",
     "xy",
     "signal",
+    "piped",
   ] as const;
   const onError = skipsErrors(options) ? "skip" : "stop";
   const { design, crs } = await designWithCrs(input, {

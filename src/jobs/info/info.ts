@@ -9,7 +9,7 @@ import { summarizeCrs } from "../../crs/write/summary.js";
 import { scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
 import type { FormatName } from "../../io/formats.js";
-import { type InputOptions, type LayerReader, openLayer } from "../../io/open-layer.js";
+import { type LayerReader, type OpenLayerOptions, openLayer } from "../../io/open-layer.js";
 
 /** What a layer holds. `info --json` prints it. */
 export interface LayerInfo {
@@ -35,7 +35,7 @@ export interface LayerInfo {
 }
 
 /** Reads a whole layer, and describes it. An unknown CRS or a bad feature is reported, not refused. */
-export async function layerInfo(input: string, options: InputOptions = {}): Promise<LayerInfo> {
+export async function layerInfo(input: string, options: OpenLayerOptions = {}): Promise<LayerInfo> {
   const warnings = new Warnings();
   let reader: LayerReader;
   let known = true;
@@ -43,7 +43,7 @@ export async function layerInfo(input: string, options: InputOptions = {}): Prom
     reader = await openLayer(input, { ...options, warn: warnings.add });
   } catch (caught) {
     const error = userError(caught);
-    if (!error.code.startsWith("CRS_") || options.from !== undefined || input === "-") throw error;
+    if (!error.code.startsWith("CRS_") || options.from !== undefined || (input === "-" && !options.piped)) throw error;
     known = false;
     warnings.add(error.code, error.message);
     const warn = (code: string, message: string): void =>

@@ -17,8 +17,13 @@ export async function convert(
   options: ConvertOptions = {},
 ): Promise<Summary> {
   checkOptionNames(options, CONVERT_TABLE, "convert()");
-  return withEnds([input], output, ([{ path, piped }], target) => {
-    const joined = { ...options, piped, pipe: target?.pipe };
-    return convertPaths(path, target?.path, joined);
-  });
+  return withEnds(
+    [input],
+    output,
+    ([{ path, piped }], target) => {
+      const joined = { ...options, piped, pipe: target?.pipe };
+      return convertPaths(path, target?.path, joined);
+    },
+    /^\s*auto\s*$/i.test(String(options.to)),
+  );
 }

@@ -1,9 +1,11 @@
 // The stages as plain functions of one geometry, with the same numbers and the same refusals.
+
 import type { Geometry, Position } from "geojson";
 import { Batch } from "../../core/batch.js";
 import type { Crs } from "../../core/crs.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
+import { checkOptionNames, tableOf } from "../../core/options.js";
 import { type Warning, Warnings } from "../../core/warnings.js";
 import { coordinateSystem } from "../../crs/coordinate-system.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
@@ -16,6 +18,10 @@ import { createHeights, ellipsoidalHeights, fillWithHeights, type Measure } from
 import type { HeightOptions } from "../heights/options.js";
 import { areaMeasure } from "./areas.js";
 import { lengthMeasure } from "./lengths.js";
+
+/** One object of options may serve for an area, a length and a check. */
+const MEASURE_TABLE = tableOf(["crs", "onWarning", "height", "sigma", "areaUnit"]);
+const HEIGHTS_TABLE = tableOf(["crs", "onWarning", "height", "heightType", "heightUnit", "geoid", "limits"]);
 
 export interface GeometryOptions {
   /** The CRS of the coordinates. Default: longitude and latitude on WGS 84. */
@@ -52,6 +58,7 @@ export function measureArea(
   geometry: Geometry | null,
   options: MeasureOptions & { sigma?: number; areaUnit?: AreaUnit } = {},
 ): Areas {
+  checkOptionNames(options, MEASURE_TABLE, "measureArea()");
   const { height, sigma, areaUnit } = options;
   const warnings = new Warnings(options.onWarning);
   const measure = areaMeasure({ height, sigma, areaUnit }, layerOf(options), warnings.add);
@@ -60,12 +67,14 @@ export function measureArea(
 
 /** A line's length or a polygon's perimeter in metres, on each surface as for {@link measureArea}. */
 export function measureLength(geometry: Geometry | null, options: MeasureOptions = {}): Lengths {
+  checkOptionNames(options, MEASURE_TABLE, "measureLength()");
   const measure = lengthMeasure({ height: options.height }, layerOf(options));
   return measured(measure, geometry, options, new Warnings(options.onWarning));
 }
 
 /** The first fault that `--check` would find in a geometry, or null. */
 export function checkGeometry(geometry: Geometry | null, options: GeometryOptions = {}): GroundgridError | null {
+  checkOptionNames(options, MEASURE_TABLE, "checkGeometry()");
   const layer = layerOf(options);
   try {
     const batch = batchOf(geometry, layer);
@@ -85,6 +94,7 @@ export async function heightsAt(
   positions: readonly Position[],
   options: GeometryOptions & HeightOptions & { height: number | "z" | { dem: string } },
 ): Promise<(number | null)[]> {
+  checkOptionNames(options, HEIGHTS_TABLE, "heightsAt()");
   const layer = layerOf(options);
   const warnings = new Warnings(options.onWarning);
   const batch = batchOf({ type: "MultiPoint", coordinates: positions as Position[] }, layer);

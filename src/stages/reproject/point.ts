@@ -2,6 +2,7 @@ import { Batch, Kind, Role } from "../../core/batch.js";
 import type { Crs, Extent } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
+import { checkOptionNames, type OptionTable, tableOf } from "../../core/options.js";
 import { type Warning, Warnings } from "../../core/warnings.js";
 import { coordinateSystem } from "../../crs/coordinate-system.js";
 import type { OperationSummary } from "../../crs/operations/choose.js";
@@ -19,6 +20,11 @@ export interface PointOptions extends FrameOptions, Omit<ZOptions, "height"> {
   /** Hears each kind of warning once. */
   onWarning?: (warning: Warning) => void;
 }
+
+export const POINT_TABLE: OptionTable<PointOptions> = tableOf([
+  ...(["from", "to", "onWarning", "heightType", "heightUnit", "geoid", "epoch", "toEpoch", "plate"] as const),
+  ...(["shiftGrid", "operation", "maxError", "assumeSameFrame"] as const),
+]);
 
 /** It has the factors of the ground where it has a height. */
 export interface TransformedPoint extends GroundFactors {
@@ -42,6 +48,7 @@ export class PointTransformer {
   private count = 0;
 
   constructor(options: PointOptions) {
+    checkOptionNames(options, POINT_TABLE, "A transformation of points");
     this.layer = { crs: loadCrs(options.from) };
     this.heard = new Warnings(options.onWarning);
     const to = typeof options.to === "string" && /^utm$/i.test(options.to) ? "utm" : loadCrs(options.to);
