@@ -200,7 +200,9 @@ async function seekable(
   options: OpenOptions,
 ): Promise<string> {
   const traits = container === "zip" ? undefined : FORMATS[container];
-  const isPlain = options.opened?.path !== path && !/\.gz$/i.test(path);
-  if (isPlain || traits?.canBePiped || traits?.sidecarEndings) return path;
-  return writePieces(openBytes(path, options).read(), join(folder(), `input.${traits?.extensions[0] ?? container}`));
+  if (traits?.canBePiped || traits?.sidecarEndings) return path;
+  const bytes = openBytes(path, options);
+  await headOf(bytes);
+  if (options.opened?.path !== path && !bytes.packed) return path;
+  return writePieces(bytes.read(), join(folder(), `input.${traits?.extensions[0] ?? container}`));
 }

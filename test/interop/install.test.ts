@@ -43,6 +43,7 @@ describe.skipIf(lacks("git", "npm")).each([
       features: 100,
       crs: { id: "EPSG:25830" },
     });
+    cpSync(join(ROOT, "test/interop/strict-program.ts.txt"), join(folder, "strict.ts"));
     const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
     run(
       folder,
@@ -55,6 +56,7 @@ describe.skipIf(lacks("git", "npm")).each([
       "es2023",
       ...types,
       "typed.ts",
+      "strict.ts",
     );
   });
 });

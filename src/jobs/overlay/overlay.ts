@@ -24,7 +24,8 @@ export async function overlay(
     files: [zones.path, options.shiftGrid ?? []].flat(),
     load: (layer, warn) => openZones(zones, layer, { ...options, frames }, warn),
   };
-  const own = { ...options, areas: true, dividing };
+  // The arcs may be those of the zones alone.
+  const own = { ...options, areas: true, dividing, amongOthers: options.arcTolerance !== undefined };
   if (options.to === undefined) for (const name of ZONE_FRAME_OPTIONS) delete own[name];
   return convert(parcels, output, own);
 }

@@ -25,6 +25,7 @@ export async function openZones(
       layer: options.zonesLayer,
       encoding: options.zonesEncoding,
       piped,
+      amongOthers: true,
       warn: heard,
     });
     return {
