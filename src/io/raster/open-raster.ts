@@ -12,7 +12,8 @@ import type { Image } from "./image.js";
 import { joinImages } from "./mosaic/join.js";
 import { openVrt, VRT_START, vrtSources } from "./mosaic/vrt.js";
 import { SIDECAR_NAME, sidecarsOf } from "./sidecars.js";
-import { TIFF_START } from "./tiff/directory.js";
+import { readDirectories, TIFF_START } from "./tiff/directory.js";
+import { referenceOfKeys } from "./tiff/geo-keys.js";
 import { openGeoTiff } from "./tiff/images.js";
 
 const START_BYTES = 1024;
@@ -57,16 +58,23 @@ function alone([image, ...subgrids]: Image[]): Image {
  */
 export function rasterFiles(given: string): string[] {
   const files = new Set(orElse(() => tilesOf(given), [given]));
-  const sidecars: string[] = [];
-  for (const path of files) {
-    const sources = (): string[] => {
-      const file = new GridFile(path, DEFAULT_LIMITS);
-      return VRT_START.test(startOf(file)) ? vrtSources(file) : [];
-    };
-    for (const source of orElse(sources, [])) files.add(source);
-    sidecars.push(...Object.values(sidecarsOf(path)).filter((name) => name !== undefined));
-  }
-  return [...files, ...sidecars];
+  // A set's loop also visits what is added to it on the way.
+  for (const path of files) for (const part of orElse(() => partsOf(path), [])) files.add(part);
+  return [...files];
+}
+
+/** The files that one file draws on. */
+function partsOf(path: string): string[] {
+  if (SIDECAR_NAME.test(path)) return [];
+  const file = new GridFile(path, DEFAULT_LIMITS);
+  const start = startOf(file);
+  if (VRT_START.test(start)) return vrtSources(file);
+  const isTiff = TIFF_START.test(start);
+  if (!isTiff && !ASC_START.test(start)) return [];
+  const { prj, ...others } = sidecarsOf(path);
+  // A .prj that a GeoTIFF does not need may well be that of a shapefile of the same name.
+  const isOwn = prj && (!isTiff || referenceOfKeys(readDirectories(file)[0].geoKeys()).crs === null);
+  return [...Object.values(others), isOwn ? prj : undefined].filter((name) => name !== undefined);
 }
 
 function tilesOf(given: string): string[] {

@@ -84,6 +84,7 @@ function imageOf(directory: Directory, mask: Directory | undefined, keys: GeoKey
   const isPicture =
     !GREYS.includes(directory.number("Photometric", 1)) ||
     /^(red|green|blue)$/i.test(bands[0].metadata.COLORINTERP ?? "") ||
+    directory.number("BitsPerSample", 1) === 1 ||
     (type === Uint8Array && planes.length >= 3);
   const transform = nodeTransform(directory, keys);
   return { file, width, height, transform, reference, metadata: items.get(undefined) ?? {}, bands, isPicture };

@@ -166,6 +166,13 @@ describe.each([
   });
 });
 
+it("writes a shapefile of a GeoTIFF's name, whose .prj is not the GeoTIFF's", async () => {
+  const { at } = setUp();
+  const options = { areas: true, height: { dem: at("whole.tif") }, overwrite: true };
+  await convert(at("in.geojson"), at("whole.shp"), options);
+  expect((await convert(at("in.geojson"), at("whole.shp"), options)).features.written).toBe(1);
+});
+
 it("places SRTM tiles by their names, and joins them on their shared edge", async () => {
   const hgt = (west) => {
     const at = (k) => (k === 600 * 1201 + 600 ? -32768 : 1200 * west + (k % 1201) + 2 * Math.floor(k / 1201));
