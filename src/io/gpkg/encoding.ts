@@ -6,10 +6,9 @@ import { replacementMessage } from "../fields/replaced.js";
 import type { Column, Schema } from "../fields/schema.js";
 import type { EncodeOptions } from "../format.js";
 import { type ColumnType, columnTypeOf } from "./column-types.js";
+import { MOST_COLUMNS } from "./sqlite/layout.js";
 import { srsIdOf } from "./write-srs.js";
 
-/** SQLite opens no table with more. */
-const MOST_COLUMNS = 2000;
 const RESERVED = /^(gpkg|sqlite)_/i;
 
 export interface GpkgEncoding {

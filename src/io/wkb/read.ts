@@ -60,6 +60,8 @@ export class WkbReader {
     const type = this.header();
     const outline = type === Type.GeometryCollection ? this.outline(batch, type, 0) : undefined;
     const kind = outline ? outline.kind : this.simple(batch, type);
+    // Zeros are padding. Anything else shows that a count is too low.
+    while (this.at < end && view.getUint8(this.at) === 0) this.at++;
     if (this.at < end) throw damaged(`has ${end - this.at} bytes after its end`);
     if (outline) batch.outlines.set(batch.count, outline);
     return kind;

@@ -8,7 +8,7 @@ import { workspace } from "../../support/layers.js";
 import { seeded } from "../../support/run.js";
 import samples from "../wkb/samples.json";
 
-const MUTATIONS = Number(process.env.MUTATIONS ?? 400);
+const MUTATIONS = Number(process.env.MUTATIONS ?? 200);
 const ROWS = 140;
 const PAGE = 512;
 

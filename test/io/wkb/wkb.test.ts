@@ -60,7 +60,7 @@ describe("WKB", () => {
   it("refuses a geometry that is cut anywhere, or runs on", () => {
     for (const { little } of [...samples.straight, ...samples.curved]) {
       for (let end = 0; end < little.length; end += 2) expect(() => read(little.slice(0, end))).toThrow(/WKB/);
-      expect(() => read(`${little}00`)).toThrow(/after its end/);
+      expect(() => read(`${little}01`)).toThrow(/after its end/);
     }
   });
 });

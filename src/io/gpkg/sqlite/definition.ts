@@ -1,4 +1,5 @@
 // Finds a table's columns in the CREATE TABLE statement that the database keeps.
+import { MOST_COLUMNS } from "./layout.js";
 import type { Cell } from "./record.js";
 
 export interface ColumnDefinition {
@@ -16,7 +17,7 @@ export interface Definition {
 }
 
 const TOKEN =
-  /--.*|\/\*[\s\S]*?(?:\*\/|$)|(x?'(?:[^']+|'')*'?|"(?:[^"]+|"")*"?|`(?:[^`]+|``)*`?|\[[^\]]*\]?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?!\w)|[\w$\x80-\uffff]+|\S)/gi;
+  /--.*|\/\*[\s\S]*?(?:\*\/|$)|(x?'(?:[^']+|'')*'?|"(?:[^"]+|"")*"?|`(?:[^`]+|``)*`?|\[[^\]]*\]?|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?(?!\w)|[\w$\x80-\uffff]+|\S)/gi;
 const TABLE_CONSTRAINT = /^(CONSTRAINT|PRIMARY|UNIQUE|CHECK|FOREIGN)$/i;
 const COLUMN_CONSTRAINT = /^(CONSTRAINT|PRIMARY|NOT|NULL|UNIQUE|CHECK|DEFAULT|COLLATE|REFERENCES|GENERATED|AS)$/i;
 
@@ -29,6 +30,7 @@ export function readDefinition(sql: string): Definition | undefined {
     after.some((word) => !/^(STRICT|;)$/i.test(word))
   )
     return undefined;
+  if (items.length > 2 * MOST_COLUMNS) return undefined;
   const columns: ColumnDefinition[] = [];
   let primary: string | undefined;
   for (const item of items) {

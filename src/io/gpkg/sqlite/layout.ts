@@ -6,6 +6,9 @@ export const HEADER_BYTES = 100;
 /** The page that holds this byte is kept for locks. */
 export const LOCK_BYTE = 2 ** 30;
 
+/** SQLite opens no table with more, unless it is built to. */
+export const MOST_COLUMNS = 2000;
+
 export const PageType = { TableInterior: 5, IndexLeaf: 10, TableLeaf: 13 } as const;
 export const LEAF_HEADER_BYTES = 8;
 export const INTERIOR_HEADER_BYTES = 12;
