@@ -14,6 +14,9 @@ export const listed = (name, srs = 4326, type = "GEOMETRY") => `
   INSERT INTO gpkg_contents VALUES ('${name}', 'features', ${srs});
   INSERT INTO gpkg_geometry_columns VALUES ('${name}', 'geom', '${type}', ${srs}, 0, 0);`;
 
+export const cachedCount = (name, count) =>
+  `CREATE TABLE gpkg_ogr_contents (table_name TEXT, feature_count INTEGER); INSERT INTO gpkg_ogr_contents VALUES ('${name}', ${count});`;
+
 /** A point's blob as an SQL literal, big-endian and with no envelope. */
 export function pointBlob(x, y, srs = 4326) {
   const blob = Buffer.alloc(29);

@@ -5,6 +5,7 @@ import { listOfLayers, pickLayer } from "../pick-layer.js";
 import { Database, type Relation } from "./sqlite/database.js";
 import { isSameName } from "./sqlite/definition.js";
 import { Pages } from "./sqlite/pages.js";
+import type { Cell } from "./sqlite/record.js";
 
 /** A layer, as the GeoPackage's own tables describe it. */
 export interface Listing {
@@ -12,6 +13,8 @@ export interface Listing {
   /** Absent in a table of attributes. */
   geometry?: { column: string; type: string; hasZ: boolean; hasM: boolean };
   srs: number;
+  /** How many rows GDAL last counted, or 0. It is often out of date. */
+  cachedCount: number;
 }
 
 /** GDAL wrote "aspatial" before the standard had "attributes". */
@@ -50,9 +53,9 @@ export function chooseListing(database: Database, options: OpenOptions): Listing
 
   const relation = database.find(name);
   if (!relation) throw database.pages.damaged(`it lists the layer ${name}, and has no such table`);
-  const row = [...database.rows("gpkg_geometry_columns")].find(({ table_name }) =>
-    isSameName(String(table_name), name),
-  );
+  const rowIn = (table: string): Record<string, Cell> | undefined =>
+    [...database.rows(table)].find(({ table_name }) => isSameName(String(table_name), name));
+  const row = rowIn("gpkg_geometry_columns");
   if (!row && features.includes(name)) throw database.pages.damaged(`it names no geometry column for ${name}`);
   const geometry = row && {
     column: String(row.column_name),
@@ -60,7 +63,12 @@ export function chooseListing(database: Database, options: OpenOptions): Listing
     hasZ: row.z === 1,
     hasM: row.m === 1,
   };
-  return { relation, geometry, srs: Number(row?.srs_id ?? 0) };
+  return {
+    relation,
+    geometry,
+    srs: Number(row?.srs_id ?? 0),
+    cachedCount: Number(rowIn("gpkg_ogr_contents")?.feature_count ?? 0),
+  };
 }
 
 /** All that a user has put in a database: its layers, and the tables that it does not list. */

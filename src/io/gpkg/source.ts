@@ -36,7 +36,7 @@ export async function openGeoPackage(path: string, options: OpenOptions): Promis
   try {
     const database = new Database(file);
     const listing = chooseListing(database, options);
-    const { relation, geometry, srs } = listing;
+    const { relation, geometry, srs, cachedCount } = listing;
     const declared = chooseCrs(() => declaredSrs(database, listing, options), options);
     if (!declared) {
       const reason = `${label} gives ${relation.name} no CRS. Pass --from, such as --from EPSG:25830, or --from none.`;
@@ -85,6 +85,11 @@ export async function openGeoPackage(path: string, options: OpenOptions): Promis
           await nextTurn();
           throwIfAborted(signal);
           yield chunk;
+        }
+        // The one sign of a tree that is sound in itself, and is only a part of the table.
+        if (walk.rows < cachedCount) {
+          const message = `${label} has ${walk.rows} rows in ${relation.name}, and a cached count of ${cachedCount}. Either the count is out of date, or rows have been lost.`;
+          options.warn("COUNT_MISMATCH", message);
         }
       },
       progress: () => walk?.progress ?? 0,

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { convert, GroundgridError } from "../../../src/index.js";
 import { mutated } from "../../support/arbitrary.js";
-import { counting, listed, makeGpkg } from "../../support/gpkg.js";
+import { cachedCount, counting, listed, makeGpkg } from "../../support/gpkg.js";
 import { workspace } from "../../support/layers.js";
 import { seeded } from "../../support/run.js";
 import samples from "../wkb/samples.json";
@@ -20,13 +20,15 @@ function sound(path) {
   return readFileSync(
     makeGpkg(
       path,
-      `CREATE TABLE t (fid INTEGER PRIMARY KEY, geom GEOMETRY, h REAL, name TEXT); ${listed("t")} ${rows}`,
+      `CREATE TABLE t (fid INTEGER PRIMARY KEY, geom GEOMETRY, h REAL, name TEXT); ${listed("t")} ${rows} ${cachedCount("t", ROWS)}`,
       `PRAGMA page_size = ${PAGE}`,
     ),
   );
 }
 
-test("a mutation gives every row, or our error with its place and no file", { timeout: 0 }, async () => {
+test("a mutation gives every row, a warning of those that are missing, or our error with its place and no file", {
+  timeout: 0,
+}, async () => {
   const { path } = workspace();
   const original = sound(path("sound.gpkg"));
   const random = seeded(Number(process.env.SEED ?? 1));
@@ -54,7 +56,8 @@ test("a mutation gives every row, or our error with its place and no file", { ti
         [outcome instanceof GroundgridError, outcome.message.includes("in.gpkg"), existsSync(output)],
         context,
       ).toEqual([true, true, false]);
-    } else expect(outcome.features.read, context).toBe(ROWS);
+    } else if (!outcome.warnings.some(({ code }) => code === "COUNT_MISMATCH"))
+      expect(outcome.features.read, context).toBe(ROWS);
     rmSync(output, { force: true });
   }
   expect(failures).toBeGreaterThan(MUTATIONS / 4);

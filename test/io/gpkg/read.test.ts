@@ -5,7 +5,7 @@ import { describe, expect, it } from "vitest";
 import yazl from "yazl";
 import { convert, layerInfo, readLayer, verify } from "../../../src/index.js";
 import { openLayer } from "../../../src/io/open-layer.js";
-import { counting, listed, makeGpkg, pointBlob, query, withDatabase } from "../../support/gpkg.js";
+import { cachedCount, counting, listed, makeGpkg, pointBlob, query, withDatabase } from "../../support/gpkg.js";
 import { point, workspace } from "../../support/layers.js";
 
 const P = pointBlob(1, 2);
@@ -84,6 +84,17 @@ describe("rows", () => {
       ALTER TABLE "a.b c" ADD n INTEGER DEFAULT -4; ALTER TABLE "a.b c" ADD t TEXT DEFAULT 'it''s';
       ALTER TABLE "a.b c" ADD b BOOLEAN DEFAULT TRUE; ALTER TABLE "a.b c" ADD none REAL;`);
     expect((await read(input)).properties).toEqual([{ "x, y": "v", 'q"': 1.5, n: -4, t: "it's", b: true, none: null }]);
+  });
+
+  it("reads the rows that are there, whatever the cached count", async () => {
+    expect(await read(made(oneRow("t") + cachedCount("t", 0)))).toMatchObject({
+      properties: [{ name: "t" }],
+      codes: [],
+    });
+    expect(await read(made(oneRow("t") + cachedCount("t", 9)))).toMatchObject({
+      properties: [{ name: "t" }],
+      codes: ["COUNT_MISMATCH"],
+    });
   });
 
   it("keeps the fields of a table with no rows", async () => {

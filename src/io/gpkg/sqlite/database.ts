@@ -24,10 +24,17 @@ export class Database {
   readonly relations: Relation[] = [];
 
   constructor(readonly pages: Pages) {
+    const roots = new Set<Cell>([1]);
     for (const { type, name, rootpage, sql } of this.read("sqlite_master", 1, SCHEMA)) {
       if (type !== "table" && type !== "view") continue;
-      if (typeof name !== "string" || typeof sql !== "string" || !Number.isInteger(rootpage ?? 0) || rootpage === 1)
+      if (
+        typeof name !== "string" ||
+        typeof sql !== "string" ||
+        !Number.isInteger(rootpage ?? 0) ||
+        roots.has(rootpage)
+      )
         throw pages.damaged("its list of tables is malformed");
+      if (rootpage) roots.add(rootpage);
       this.relations.push({ name, root: Number(rootpage), sql });
     }
   }

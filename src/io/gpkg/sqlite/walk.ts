@@ -32,12 +32,12 @@ interface Family {
 
 /** One pass over a table. */
 export class TableWalk {
-  /** The share of the table that has been read. */
+  /** The share of the table that has been read, and the rows. */
   progress = 0;
+  rows = 0;
 
   private readonly out = new ByteWriter();
   private index: number[] = [];
-  private rows = 0;
   private overflowPages = 0;
 
   constructor(
