@@ -1,6 +1,7 @@
 import { badOption, GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
+import { warnOfChangedColumns } from "../fields/changed-columns.js";
 import { uniqueNames } from "../fields/names.js";
 import { replacementMessage } from "../fields/replaced.js";
 import type { Column, Schema } from "../fields/schema.js";
@@ -50,7 +51,7 @@ export function gpkgEncoding(layer: Layer, schema: Schema, options: EncodeOption
     ignoreCase: true,
   });
   const own = unique.slice(added.length, -2);
-  describeColumns(columns, own, warn);
+  warnOfChangedColumns("GeoPackage", "A GeoPackage's field names differ in more than their case", columns, own, warn);
   const { kinds, hasZ, hasM } = schema;
   return {
     table: tableName(options.layer ?? "layer", warn),
@@ -74,22 +75,4 @@ function tableName(wanted: string, warn: Warn): string {
   if (name !== wanted)
     warn("LAYER_RENAMED", `A GeoPackage cannot have a layer called ${wanted}, so it is called ${name}.`);
   return name;
-}
-
-function describeColumns(columns: readonly Column[], names: readonly string[], warn: Warn): void {
-  const list = (items: string[], code: string, message: string): void => {
-    if (items.length > 0) warn(code, `${message}: ${items.join(", ")}.`);
-  };
-  const renamed = columns.flatMap(({ name }, i) => (name === names[i] ? [] : [`${name} → ${names[i]}`]));
-  list(renamed, "FIELDS_RENAMED", "A GeoPackage's field names differ in more than their case, so these are changed");
-  list(
-    names.filter((_, i) => columns[i].coerced),
-    "FIELDS_AS_TEXT",
-    "These fields hold nested values or several types, and are written as text",
-  );
-  list(
-    names.filter((_, i) => columns[i].member),
-    "MEMBERS_AS_FIELDS",
-    "A GeoPackage has no place for a feature's own id or foreign members, so these become fields",
-  );
 }

@@ -2,6 +2,7 @@ import { Kind } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Field, Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
+import { warnOfChangedColumns } from "../fields/changed-columns.js";
 import { uniqueNames } from "../fields/names.js";
 import { replacementMessage } from "../fields/replaced.js";
 import type { Column, Schema } from "../fields/schema.js";
@@ -64,7 +65,7 @@ export function shapefileEncoding(layer: Layer, schema: Schema, options: EncodeO
     const reason = `The layer has ${fields.length} fields, of ${rowBytesOf(fields)} bytes a row, and a DBF holds at most ${MOST_FIELDS} fields and ${MOST_ROW_BYTES} bytes. Write GeoJSON.`;
     throw new GroundgridError("VALUE_NOT_STORABLE", reason, { file: layer.file });
   }
-  describeColumns(columns, names, warn);
+  warnOfChangedColumns("shapefile", `A DBF's field names are unique in ${NAME_BYTES} bytes`, columns, names, warn);
   const long = names.filter((_, i) => !copiesRows && hasLongIntegers(kept[i]));
   if (long.length > 0)
     warn(
@@ -126,24 +127,6 @@ function fitName(name: string, bytes: number, charset: string): string {
   ].slice(0, bytes);
   while (encodeText(letters.join(""), charset).length > bytes) letters.pop();
   return letters.join("").trim();
-}
-
-function describeColumns(columns: readonly Column[], names: readonly string[], warn: Warn): void {
-  const list = (items: string[], code: string, message: string): void => {
-    if (items.length > 0) warn(code, `${message}: ${items.join(", ")}.`);
-  };
-  const renamed = columns.flatMap(({ name }, i) => (name === names[i] ? [] : [`${name} → ${names[i]}`]));
-  list(renamed, "FIELDS_RENAMED", `A DBF's field names are unique in ${NAME_BYTES} bytes, so these are changed`);
-  list(
-    names.filter((_, i) => columns[i].coerced),
-    "FIELDS_AS_TEXT",
-    "These fields hold nested values or several types, and are written as text",
-  );
-  list(
-    names.filter((_, i) => columns[i].member),
-    "MEMBERS_AS_FIELDS",
-    "A shapefile has no feature id or foreign members, so these become fields",
-  );
 }
 
 function warnOfArcGisLimits(fields: readonly Field[], warn: Warn): void {

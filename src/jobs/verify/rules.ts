@@ -1,9 +1,10 @@
 import { GroundgridError } from "../../core/errors.js";
+import type { Layer } from "../../core/layer.js";
 import { ADDED_NAME } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
 import { type Scan, scanLayer } from "../../engine/scan.js";
 import { Pool } from "../../engine/threads/pool.js";
-import type { Schema } from "../../io/fields/schema.js";
+import type { Column, Schema } from "../../io/fields/schema.js";
 import { shapefileEncoding } from "../../io/shapefile/encoding.js";
 import { parseAreaUnit } from "../../reductions/area/units.js";
 import type { AttributeRules } from "./attributes.js";
@@ -19,6 +20,9 @@ import type { VerifyOptions } from "./types.js";
 const TOLERANCE = 0.001;
 /** Rounding moves a vertex by up to √½ of the last decimal, and a grid's scale may be a little under 1. */
 const ROUNDING_REACH = 0.75;
+
+/** For planning an output again, only to learn its names. */
+const UNSEEN = { decimals: null, warn: (): void => {} };
 
 type Names = Record<keyof AttributeRules["names"], Map<string, string>>;
 
@@ -94,31 +98,34 @@ async function fewDecimals(side: Side, metresPerUnit: number): Promise<number | 
 
 /** Finds the names that the writer gives to the input's columns. */
 function addDbfNames(names: Names, schema: Schema, { reader: { layer } }: Side): void {
-  const added = layer.fields?.filter(({ name }) => ADDED_NAME.test(name)) ?? [];
-  const { columns, fields } = shapefileEncoding({ ...layer, added }, schema, { decimals: null, warn: () => {} });
-  for (const { name } of schema.columns) {
-    if (added.some((field) => field.name === name.toLowerCase())) names.properties.set(name, name.toLowerCase());
-  }
-  for (const [i, { name, member }] of columns.entries()) {
-    names[member ? "members" : "properties"].set(name, fields[i].name);
-  }
+  const { columns, fields } = shapefileEncoding(withAdded(layer), schema, UNSEEN);
+  addNames(
+    names,
+    schema,
+    withAdded(layer),
+    columns,
+    fields.map(({ name }) => name),
+  );
 }
 
 /** The same for a GeoPackage, whose keys count only where they hold the input's ids. */
 async function addGpkgNames(names: Names, schema: Schema, input: Side, output: Side): Promise<void> {
   const { gpkgEncoding } = await import("../../io/gpkg/encoding.js");
-  const { layer } = output.reader;
-  const added = layer.fields?.filter(({ name }) => ADDED_NAME.test(name)) ?? [];
-  const written = gpkgEncoding({ ...layer, table: input.reader.layer.table, added }, schema, {
-    decimals: null,
-    warn: () => {},
-  });
+  const layer = { ...withAdded(output.reader.layer), table: input.reader.layer.table };
+  const written = gpkgEncoding(layer, schema, UNSEEN);
+  addNames(names, schema, layer, written.columns, written.names.slice(2));
+  output.hasIds = written.key === "id";
+}
+
+function withAdded(layer: Layer): Layer {
+  return { ...layer, added: layer.fields?.filter(({ name }) => ADDED_NAME.test(name)) };
+}
+
+function addNames(names: Names, schema: Schema, { added = [] }: Layer, kept: Column[], written: string[]): void {
   for (const { name } of schema.columns) {
     if (added.some((field) => field.name === name.toLowerCase())) names.properties.set(name, name.toLowerCase());
   }
-  for (const [i, { name, member }] of written.columns.entries())
-    names[member ? "members" : "properties"].set(name, written.names[2 + i]);
-  output.hasIds = written.key === "id";
+  for (const [i, { name, member }] of kept.entries()) names[member ? "members" : "properties"].set(name, written[i]);
 }
 
 /** A CSV keeps the order of the columns, and adds a number to a name that is taken. */
