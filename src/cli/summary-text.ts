@@ -1,6 +1,8 @@
 import type { Summary } from "../core/summary.js";
 import { crsLine, grouped, table, warningLines } from "./text.js";
 
+const SHOWN_PARTS = 8;
+
 /** The few lines that end a run. */
 export function summaryText(summary: Summary, output: string | undefined): string {
   const { features, operation, audit, approximation, zones } = summary;
@@ -14,6 +16,8 @@ export function summaryText(summary: Summary, output: string | undefined): strin
   });
   const rows = table([
     ["features", `${counts}, in ${summary.seconds.toFixed(2)} s`],
+    ["merged", summary.inputs && summary.inputs.length > 1 ? `${grouped(summary.inputs.length)} files` : undefined],
+    ["split", summary.split && splitText(summary.split)],
     ["source", crsLine(summary.source)],
     ["target", crsLine(summary.target)],
     ["operation", operationText(operation)],
@@ -43,6 +47,13 @@ export function summaryText(summary: Summary, output: string | undefined): strin
 function operationText({ name, code, accuracy }: Summary["operation"]): string {
   const stated = accuracy === null ? ", accuracy not stated" : accuracy > 0 ? `, accurate to ${accuracy} m` : "";
   return `${name}${code ? ` (${code})` : ""}${stated}`;
+}
+
+function splitText(split: NonNullable<Summary["split"]>): string {
+  const some = split.slice(0, SHOWN_PARTS).map(({ file, features }) => `${file} (${grouped(features)})`);
+  const more =
+    split.length > SHOWN_PARTS ? ` and ${grouped(split.length - SHOWN_PARTS)} more, which --summary lists` : "";
+  return (some.join(", ") || "nothing") + more;
 }
 
 function misfitText(metres: number): string {

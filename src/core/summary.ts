@@ -7,6 +7,8 @@ export interface Summary {
   input: string;
   /** Set where the input was read with x and y exchanged. */
   swapXy?: true;
+  /** The files that a glob has merged. */
+  inputs?: string[];
   /** The options that chose features and fields, where there were any. */
   selection?: {
     where?: string;
@@ -14,9 +16,13 @@ export interface Summary {
     intersects?: string;
     select?: string | readonly string[];
     limit?: number;
+    sourceField?: string;
+    splitBy?: string;
   };
   /** The files of the layer that was written. Empty where the run only measured. */
   outputs: string[];
+  /** For each value of `splitBy`, as text: the name of its file in the output's folder. */
+  split?: { value: string | null; file: string; features: number }[];
   /** `read` is the sum of the others. A run with no output counts the features that it would have written. */
   features: { read: number; written: number; rejected: number; filtered: number };
   source: CrsSummary;

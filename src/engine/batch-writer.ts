@@ -1,6 +1,7 @@
 import { Batch } from "../core/batch.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Field, Layer } from "../core/layer.js";
+import type { Summary } from "../core/summary.js";
 import type { Warnings } from "../core/warnings.js";
 import type { Destination, WriteOptions } from "../io/destination.js";
 import type { FixedFields } from "../io/fields/fixed.js";
@@ -8,8 +9,11 @@ import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "..
 import type { Output } from "../io/files/output.js";
 import type { Encoded } from "../io/format.js";
 import { FORMATS } from "../io/formats.js";
+import { FieldsMet } from "../stages/select/field-search.js";
 import { decoder, type Packing, packedChunk } from "./packed/codec.js";
 import { Spool } from "./packed/spool.js";
+import { planSplit, type SplitBy } from "./split/plan.js";
+import { SplitTarget } from "./split/split-target.js";
 import { planWriting, Target } from "./target.js";
 import { type ChunkResult, createProcessor, type Processor, type Task, type Writing } from "./task.js";
 import { Pool } from "./threads/pool.js";
@@ -19,7 +23,7 @@ const PACKED: Writing = { format: "packed", encoding: { rewind: true } satisfies
 /** A spool needs only to be encoded, and for less than this a new thread costs more than it saves. */
 const LARGE_SPOOL = 2 ** 29;
 
-export interface BatchWriterOptions extends WriteOptions {
+export interface BatchWriterOptions extends WriteOptions, SplitBy {
   warnings: Warnings;
   /** The columns, where they are known beforehand. */
   schema?: Schema;
@@ -43,6 +47,7 @@ export class BatchWriter {
   private processor: Processor | undefined;
   private target: Target | undefined;
   private count = 0;
+  private readonly split: { writing: Writing; target: SplitTarget; fieldsMet: FieldsMet } | undefined;
 
   constructor(
     private readonly destination: Destination,
@@ -50,7 +55,14 @@ export class BatchWriter {
     private readonly layer: Layer,
     private readonly options: BatchWriterOptions,
   ) {
-    files.check(destination.path);
+    const writing = planSplit(options, destination);
+    if (writing) {
+      const target = new SplitTarget(destination, files, layer, {
+        ...options,
+        onRefused: (batch) => options.onRefused?.(batch),
+      });
+      this.split = { writing, target, fieldsMet: new FieldsMet([writing.encoding]) };
+    } else files.check(destination.path);
     this.schema = options.schema;
     files.onDiscard(async () => this.spool?.remove());
   }
@@ -58,7 +70,8 @@ export class BatchWriter {
   /** Leaves refusals and warnings on the batch. One call at a time. */
   async write(batch: Batch): Promise<void> {
     const { fixed } = this.options;
-    if (!this.processor && FORMATS[this.destination.format].isTable) {
+    const { split } = this;
+    if (!split && !this.processor && FORMATS[this.destination.format].isTable) {
       if (batch.kept === 0) return;
       this.schema ??= fixed?.wholeSchema(batch);
       if (!this.schema) this.spool = new Spool();
@@ -66,20 +79,26 @@ export class BatchWriter {
     fixed?.hold(batch, this.schema);
     const { spool } = this;
     this.processor ??= await createProcessor({
-      ...this.task(spool ? PACKED : await this.open()),
+      ...this.task(split?.writing ?? (spool ? PACKED : await this.open())),
       stages: [{ name: "guard" }],
-      scan: { schema: spool !== undefined },
+      scan: { schema: (spool ?? split) !== undefined },
     });
-    const { encoded, extent, schema } = await this.processor.convert(batch);
+    const { encoded, extent, schema, fieldsMet } = await this.processor.convert(batch);
     const offset = this.count;
     this.count += batch.kept;
     if (schema) mergeSchemaScans(this.scan, schema);
-    await (spool ? spool.add((encoded as Encoded).buffers[0], offset) : this.target?.write(encoded, extent));
+    split?.fieldsMet.add(fieldsMet);
+    if (spool) await spool.add((encoded as Encoded).buffers[0], offset);
+    else await (split?.target ?? this.target)?.write(encoded, extent);
   }
 
   /** Writes the rest. The caller commits the files. */
-  async finish(): Promise<void> {
-    const { spool, options } = this;
+  async finish(): Promise<Pick<Summary, "split" | "approximation">> {
+    const { spool, split, options } = this;
+    if (split) {
+      split.fieldsMet.check(this.layer.file);
+      return split.target.finish(this.schemaFound());
+    }
     const pool = new Pool(spool && spool.bytes > LARGE_SPOOL ? options.threads : 1, this.files.signal);
     try {
       const writing = this.target ? undefined : await this.open();
@@ -93,7 +112,7 @@ export class BatchWriter {
     } finally {
       await pool.close();
     }
-    await this.target?.finish();
+    return (this.target as Target).finish();
   }
 
   private task(output: Writing): Task {
@@ -105,12 +124,16 @@ export class BatchWriter {
     };
   }
 
-  private async open(): Promise<Writing> {
-    const { destination, layer, options } = this;
-    const { declared = [] } = options;
+  private schemaFound(): Schema {
+    const { declared = [], fixed } = this.options;
     const found = finishSchema(this.scan, declared);
     const columns = this.count === 0 ? declared : found.columns;
-    const schema = this.schema ?? { ...found, columns: options.fixed?.columns(columns) ?? columns };
+    return { ...found, columns: fixed?.columns(columns) ?? columns };
+  }
+
+  private async open(): Promise<Writing> {
+    const { destination, layer, options } = this;
+    const schema = this.schema ?? this.schemaFound();
     const writing = await planWriting(layer, destination, async () => schema, options, options.warnings.add);
     this.target = await Target.open(destination, this.files, writing, layer, options.warnings.add);
     return writing;

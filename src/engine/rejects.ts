@@ -15,7 +15,7 @@ export function rejectsDestination(path: string): Destination {
  * Turns a freshly decoded batch inside out, so that an encoder writes the refused features alone: each as it came, with
  * the reason among its properties. One that GeoJSON cannot hold has no geometry, and its text in `reject_text`.
  */
-export function asRejects(batch: Batch, refused: ReadonlyMap<number, GroundgridError>): Batch {
+export function asRejects(batch: Batch, refused: ReadonlyMap<number, GroundgridError>, file?: string): Batch {
   const { attributes } = batch;
   const unread = new Set(batch.rejected.keys());
   const described = new RowAttributes();
@@ -28,6 +28,7 @@ export function asRejects(batch: Batch, refused: ReadonlyMap<number, GroundgridE
       continue;
     }
     const properties: Members = new Map(attributes.properties(feature));
+    if (file !== undefined) properties.set("reject_file", file);
     properties.set("reject_feature", new NumberText(String(batch.offset + feature + 1)));
     properties.set("reject_code", error.code);
     properties.set("reject_reason", error.field === undefined ? error.reason : `${error.field}: ${error.reason}`);

@@ -12,6 +12,7 @@ import { FORMATS, type FormatName, loadWritable } from "../io/formats.js";
 import { inAxisOrder } from "../io/swap-xy.js";
 import { chainStages, type StageSpec } from "../stages/chain.js";
 import type { Pass } from "../stages/stage.js";
+import { type PartChunk, PartDecoder } from "./merge/part.js";
 import { asRejects } from "./rejects.js";
 import { type Tally, tallyOf } from "./tally.js";
 
@@ -29,6 +30,8 @@ export interface Task {
    * has `refused`, and in `rejects` the whole chunk as it was read.
    */
   onRefusal: "stop" | "skip" | "return";
+  /** A format whose refusals count now, though `output` only leads to it. */
+  trial?: Writing;
   rejects?: Writing;
   /** What to learn of the features as the stages leave them. */
   scan?: { footprint?: boolean; schema?: boolean };
@@ -38,7 +41,7 @@ export interface Task {
 }
 
 export interface Writing {
-  format: Codec;
+  format: Codec | "split";
   encoding: unknown;
 }
 
@@ -51,6 +54,8 @@ export interface ChunkResult {
   /** The first bad feature, where that ends the run. */
   failure?: ErrorData;
   refused?: [feature: number, error: ErrorData][];
+  /** Of a merged layer: the file that the chunk is from, and how many features come before it there. */
+  from?: { file?: string; offset: number };
   tally: Tally;
   warnings: Warning[];
   /** The warnings up to each handover. */
@@ -89,7 +94,8 @@ function loadReader(name: Codec): Promise<Pick<Format, "decoder">> {
   return name === "packed" ? import("./packed/codec.js") : FORMATS[name].load();
 }
 
-function loadCodec(name: Codec): Promise<Pick<Format, "encoder" | "bytesEach">> {
+function loadCodec(name: Writing["format"]): Promise<Pick<Format, "encoder" | "bytesEach">> {
+  if (name === "split") return import("./split/records.js");
   return name === "packed" ? import("./packed/codec.js") : loadWritable(name);
 }
 
@@ -102,16 +108,18 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
   const encoderOf = async ({ format, encoding }: Writing, of: Layer): Promise<Encoder> =>
     (await loadCodec(format)).encoder(encoding, of);
   const encode = output && (await encoderOf(output, layer));
+  const tryOut = task.trial && (await encoderOf(task.trial, layer));
   const encodeRejects = rejects && (await encoderOf(rejects, input.layer));
-  const needsExtent = output !== undefined && output.format !== "packed" && !isStandard(layer.crs);
+  const needsExtent = output !== undefined && output.format in FORMATS && !isStandard(layer.crs);
   const watching = await Promise.all(
     (task.watch ?? []).map(async ({ name, options }) => [name, await watchers[name](layer, options)] as const),
   );
-  const own = new Batch();
+  const [own, parts] = [new Batch(), new PartDecoder()];
   stages.join(options.pass ?? { spill: task.spill });
 
   async function convert(batch: Batch, most?: number): Promise<ChunkResult> {
     await stages.run(batch);
+    tryOut?.(batch).buffers.forEach(recycle);
     let left = most ?? 0;
     if (batch.parents && most !== undefined) batch.filter(() => left-- > 0);
     const encoded = encode?.(batch);
@@ -132,36 +140,42 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
     return result;
   }
 
-  function read(chunk: Chunk): Batch {
+  async function read(chunk: PartChunk): Promise<Batch> {
     own.reset(chunk.offset);
-    decode(chunk, own);
+    if (chunk.part) await parts.decode(chunk, chunk.part, own);
+    else decode(chunk, own);
     return own;
   }
 
-  async function process(chunk: Chunk, most?: number): Promise<ChunkResult> {
-    const batch = read(chunk);
+  async function process(chunk: PartChunk, most?: number): Promise<ChunkResult> {
+    const batch = await read(chunk);
+    const { file } = chunk.part?.layer ?? layer;
     const unread = new Set(onRefusal === "return" ? batch.rejected.keys() : []);
     const result = await convert(batch, most);
+    if (chunk.part) result.from = { file, offset: chunk.offset };
     const refused = batch.refusals().filter(([feature]) => !unread.has(feature));
     if (refused.length > 0) {
-      if (onRefusal === "stop") result.failure = refused[0][1].at({ file: layer.file }).toJSON();
+      if (onRefusal === "stop") result.failure = refused[0][1].at({ file }).toJSON();
       else if (onRefusal === "return") result.refused = refused.map(([feature, error]) => [feature, error.toJSON()]);
-      else for (const [feature, { code, reason }] of refused) batch.warn(feature, code, `Rejected: ${reason}`);
+      else
+        for (const [feature, { code, reason }] of refused)
+          batch.warn(feature, code, `Rejected${chunk.part ? ` from ${file}` : ""}: ${reason}`);
     }
     result.warnings = batch.warnings.list();
     if (encodeRejects && refused.length > 0) {
       const asRead = new Map(refused.map(([feature, error]) => [batch.parentOf(feature), error]));
       // The stages have moved the coordinates, so the originals are read again.
-      result.rejects = encodeRejects(result.refused ? read(chunk) : asRejects(read(chunk), asRead));
+      const again = await read(chunk);
+      result.rejects = encodeRejects(result.refused ? again : asRejects(again, asRead, chunk.part && file));
     }
     recycle(chunk.bytes);
     return result;
   }
 
   async function upTo(chunk: Chunk, count: number): Promise<Chunk> {
-    const batch = read(chunk);
+    const batch = await read(chunk);
     await stages.run(batch);
-    encode?.(batch).buffers.forEach(recycle);
+    (tryOut ?? encode)?.(batch).buffers.forEach(recycle);
     let end = 0;
     for (let written = 0; written < count && end < batch.count; end++) if (!batch.isRejected(end)) written++;
     end = batch.parentOf(end - 1) + 1;
@@ -169,5 +183,5 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
   }
 
   const bytesEach = output && (await loadCodec(output.format)).bytesEach?.(output.encoding);
-  return { bytesEach, convert, process, upTo, close: stages.close };
+  return { bytesEach, convert, process, upTo, close: () => stages.close().finally(() => parts.close()) };
 }

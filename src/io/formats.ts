@@ -64,6 +64,14 @@ export function likelyFormatOfName(path: string): FormatName | undefined {
   return formatsThat(({ likelyExtensions }) => likelyExtensions?.includes(extension))[0];
 }
 
+const SIDECARS = Object.values(FORMATS).flatMap(({ sidecarEndings = [] }) => sidecarEndings);
+const IS_SIDECAR = new RegExp(`\\.(${SIDECARS.join("|").replaceAll(".", "\\.")})$`, "i");
+
+/** Whether a file belongs to a layer, and is none itself. */
+export function isSidecar(path: string): boolean {
+  return IS_SIDECAR.test(path);
+}
+
 /** The traits of the format that a file's name shows, if it shows one. */
 export function traitsOfName(path: string): FormatTraits | undefined {
   const container = containerOfName(path);

@@ -20,6 +20,7 @@ export async function* narrowChunks(chunks: AsyncIterable<Chunk>, bytesEach = 1)
       const bytes = takeBuffer(chunk.bytes.length).subarray(0, chunk.bytes.length);
       bytes.set(chunk.bytes);
       yield {
+        ...chunk,
         offset: chunk.offset + first,
         count,
         bytes,

@@ -5,6 +5,7 @@ import { badOption, throwIfAborted } from "../core/errors.js";
 import type { Footprint, Layer } from "../core/layer.js";
 import { type Limits, withDefaultLimits } from "../core/limits.js";
 import { kindOf } from "../core/options.js";
+import type { Summary } from "../core/summary.js";
 import type { Warn } from "../core/warnings.js";
 import { loadCrs } from "./crs/load.js";
 import type { CsvOptions } from "./csv/table.js";
@@ -61,6 +62,8 @@ export class LayerReader {
   readonly layer: Layer;
   /** It is read from a temporary file, so passes may overlap wherever that came from. */
   isCopy = false;
+  /** Where it is read from several files: their layers, and the operation if they had to be taken to one CRS. */
+  merged?: { layers: Layer[]; operation?: Summary["operation"] };
 
   constructor(
     readonly formatName: FormatName,

@@ -1,15 +1,21 @@
 import { Readable } from "node:stream";
 import type { GeoJsonProperties, Geometry } from "geojson";
 import { checkOptionNames, type OptionTable } from "../core/options.js";
+import { isGlob, openInput } from "../engine/merge/open.js";
 import { INPUT_TABLE } from "../engine/option-tables.js";
 import { statOrNothing } from "../io/files/output.js";
 import { type LayerSource, pathOf, sourceOf } from "../io/files/source-stream.js";
-import { openLayer } from "../io/open-layer.js";
 import { STREAM_TABLE } from "./base/plumbing.js";
 import { Reader, type ReadOptions } from "./base/reader.js";
 import type { FeatureReadable } from "./base/typed.js";
 
-const TABLE: OptionTable<ReadOptions> = { ...INPUT_TABLE, ...STREAM_TABLE, format: true, threads: true };
+const TABLE: OptionTable<ReadOptions> = {
+  ...INPUT_TABLE,
+  ...STREAM_TABLE,
+  format: true,
+  threads: true,
+  sourceField: true,
+};
 
 /** The Features of a layer in any format, each carrying its layer. The stream emits "layer" before the first. */
 export function readLayer<G extends Geometry | null = Geometry | null, P = GeoJsonProperties>(
@@ -25,8 +31,8 @@ export function readLayer<G extends Geometry | null = Geometry | null, P = GeoJs
   });
   const found = path === "-" ? undefined : statOrNothing(path);
   const reader = new Reader(stream, options, {
-    open: (opening) => openLayer(path, { ...opening, piped }),
-    isFile: found?.isFile() || piped?.size !== undefined,
+    open: (opening) => openInput(path, { ...opening, piped }),
+    isFile: found?.isFile() || isGlob(path) || piped?.size !== undefined,
     bytes: found?.size ?? piped?.size,
     release: piped?.release,
     onEnd: () => stream.push(null),

@@ -1,13 +1,20 @@
 import { Writable } from "node:stream";
 import { checkOptionNames, type OptionTable } from "../core/options.js";
 import { WRITE_TABLE } from "../engine/option-tables.js";
+import { planSplit } from "../engine/split/plan.js";
 import { destinationOf } from "../io/destination.js";
 import { pathOf } from "../io/files/source-stream.js";
 import { type LayerTarget, targetOf } from "../io/files/target-stream.js";
 import { STAGE_TABLE } from "./base/step.js";
 import { type WriteLayerOptions, Writer } from "./base/writer.js";
 
-const TABLE: OptionTable<WriteLayerOptions> = { ...WRITE_TABLE, ...STAGE_TABLE, threads: true, fields: true };
+const TABLE: OptionTable<WriteLayerOptions> = {
+  ...WRITE_TABLE,
+  ...STAGE_TABLE,
+  threads: true,
+  fields: true,
+  splitBy: true,
+};
 
 /**
  * Writes Features to a file, in the format of its extension, or to a stream, as GeoJSON unless `format` says otherwise.
@@ -16,6 +23,7 @@ const TABLE: OptionTable<WriteLayerOptions> = { ...WRITE_TABLE, ...STAGE_TABLE, 
 export function writeLayer(target: LayerTarget, options: WriteLayerOptions = {}): Writable {
   checkOptionNames(options, TABLE, "writeLayer()");
   const destination = destinationOf(pathOf(target) ?? "-", options);
+  planSplit(options, destination);
   const { pipe } = targetOf(target);
   const stream: Writable = new Writable({
     objectMode: true,

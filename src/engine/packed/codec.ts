@@ -37,11 +37,7 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     if (rewind) rewindRings(batch, !layer.crs.projection);
     const { count, pathCount, vertexCount, attributes: given, z, m } = batch;
     const attributes = given instanceof JsonAttributes && given.textBytes > 0 ? given : text.copy(batch);
-    const extras = Buffer.from(
-      JSON.stringify([[...batch.rejected], [...batch.outlines]], (_, value) =>
-        value instanceof Map ? stringifyValue(value) : value,
-      ),
-    );
+    const extras = Buffer.from(extrasText([[...batch.rejected], [...batch.outlines]]));
     const { firstEntry, textBytes } = attributes;
     const head = [count, pathCount, vertexCount, z ? 1 : 0, m ? 1 : 0, firstEntry[count], textBytes, extras.length];
     put(Uint32Array.of(...head, batch.filtered ? 1 : 0), HEAD);
@@ -114,13 +110,22 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
     attributes.textBytes = textBytes;
     batch.attributes = attributes;
 
-    const [rejected, outlines] = JSON.parse(asBuffer(extras).toString(), (name, value) =>
-      name === "members" ? (parseValue(value, OWN_TEXT_LIMITS) as Members) : value,
-    ) as Extras;
+    const [rejected, outlines] = readExtras<Extras>(asBuffer(extras).toString());
     const isHere = ([feature]: [number, unknown]): boolean => feature >= first && feature < first + count;
     for (const [feature, error] of rejected.filter(isHere))
       batch.rejected.set(feature - first, GroundgridError.from(error));
     for (const [feature, outline] of outlines.filter(isHere)) batch.outlines.set(feature - first, outline);
     if (decoding?.renumber) batch.renumber(batch.offset);
   };
+}
+
+/** JSON for outlines, whose members are Maps. */
+export function extrasText(extras: unknown): string {
+  return JSON.stringify(extras, (_, value) => (value instanceof Map ? stringifyValue(value) : value));
+}
+
+export function readExtras<T>(text: string): T {
+  return JSON.parse(text, (name, value) =>
+    name === "members" ? (parseValue(value, OWN_TEXT_LIMITS) as Members) : value,
+  );
 }

@@ -58,6 +58,15 @@ export class Output {
     await file.close();
   }
 
+  /** Closes the files that `write` has started once it is done, so that thousands need few handles. They stay staged. */
+  async closingAfter<T>(write: () => Promise<T>): Promise<T> {
+    const first = this.files.length;
+    const result = await write();
+    for (const file of this.files.slice(first).reverse()) await file.close();
+    this.files.length = first;
+    return result;
+  }
+
   /** Fails now, and not after the work, if `path` may not be written. Returns what is there. */
   check(path: string): Stats | undefined {
     const found = path === "-" ? undefined : statOrNothing(path);

@@ -9,6 +9,7 @@ import {
   containerOfName,
   FORMATS,
   type FormatName,
+  isSidecar,
   likelyFormatOfName,
   requireWritable,
 } from "../../io/formats.js";
@@ -25,8 +26,6 @@ export interface Input {
   output: string;
 }
 
-const SIDECARS = Object.values(FORMATS).flatMap(({ sidecarEndings = [] }) => sidecarEndings);
-const IS_SIDECAR = new RegExp(`\\.(${SIDECARS.join("|").replaceAll(".", "\\.")})$`, "i");
 const EXTENSION = /(\.[^./\\]+)?(\.gz)?$/i;
 
 /** The layers among the matches, each with its output. `others` are the identities of files that are no inputs. */
@@ -41,7 +40,7 @@ export function chooseInputs(
   const extension = options.format === undefined ? undefined : extensionOf(options.format, "--format");
   const inputs: Input[] = [];
   const passed = { inOutDir: [] as string[], unknown: [] as string[] };
-  const isCandidate = (path: string): boolean => !IS_SIDECAR.test(path) && !others.has(identityOf(path));
+  const isCandidate = (path: string): boolean => !isSidecar(path) && !others.has(identityOf(path));
   // Among layers, a .txt is more likely a note on them.
   const takesText = !paths.some(
     (path) => containerOfName(path) && isCandidate(path) && !(isBelow && isWithin(outDir, path)),

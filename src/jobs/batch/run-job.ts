@@ -75,7 +75,10 @@ class Attempt {
       }
       if (step.kind === "file") {
         const plan = await conversion.plan();
-        const isCut = step.ranges > 1 && conversion.reader.source.divisible && this.options.limit === undefined;
+        const isCut =
+          step.ranges > 1 &&
+          conversion.reader.source.divisible &&
+          (this.options.limit ?? this.options.splitBy) === undefined;
         return isCut ? this.cut(plan, step.ranges) : this.write(conversion, plan);
       }
       return this.write(conversion, step.plan, async (take) => {

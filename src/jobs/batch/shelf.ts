@@ -17,6 +17,8 @@ export type Shelved = Entry & { from: Origin };
 /** The output folder. Jobs write apart, and only this puts their files in place, so a job may run twice with no harm. */
 export class Shelf {
   private readonly outputs: ReadonlySet<string>;
+  /** The input that each file has come from in this run, whatever the case of its name. */
+  private readonly written = new Map<string, string>();
 
   constructor(
     private readonly state: State,
@@ -58,7 +60,8 @@ export class Shelf {
       const refuse = (code: GroundgridError["code"], reason: string): never => {
         throw new GroundgridError(code, `${path} ${reason}`, { file: path });
       };
-      if (path !== input.output && this.outputs.has(path))
+      const isOthers = (this.written.get(path.toLowerCase()) ?? input.path) !== input.path;
+      if (isOthers || (path !== input.output && this.outputs.has(path)))
         refuse("OUTPUT_EXISTS", `is also the output of another input. Rename ${input.path}.`);
       const found = statOf(path);
       if (!found) continue;
@@ -76,7 +79,8 @@ export class Shelf {
     const [staging, folder, key] = [join(state.work, name), dirname(input.output), basename(input.output)];
     const arrivals: Replacement[] = [];
     try {
-      const names = [key, ...readdirSync(staging).filter((each) => each !== key)];
+      // A layer that is split has no file of that name.
+      const names = readdirSync(staging).sort((a, b) => Number(b === key) - Number(a === key));
       const paths = names.map((each) => join(folder, each));
       const earlier = this.earlier(input);
       const stale = paths.flatMap((path) => traitsOfName(path)?.leftBeside?.(path) ?? []);
@@ -93,6 +97,7 @@ export class Shelf {
       }
       const old = [...state.pathsOf(earlier).filter((path) => dirname(path) === folder), ...stale];
       state.add(entry);
+      for (const path of paths) this.written.set(path.toLowerCase(), input.path);
       try {
         replaceTogether(
           arrivals,

@@ -1,6 +1,7 @@
 import { userError } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
 import { Warnings } from "../../core/warnings.js";
+import { openInput } from "../../engine/merge/open.js";
 import { rejectsDestination } from "../../engine/rejects.js";
 import { inputOf } from "../../engine/scan.js";
 import { addTally, emptyTally, type Tally, writtenOf } from "../../engine/tally.js";
@@ -13,12 +14,13 @@ import { checkDestination, checkNoOutput, type Destination, destinationOf } from
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { Range } from "../../io/format.js";
 import { FORMATS } from "../../io/formats.js";
-import { type LayerReader, openLayer } from "../../io/open-layer.js";
+import type { LayerReader } from "../../io/open-layer.js";
 import type { Digest } from "../../report/digest/digest.js";
 import { gridFiles } from "../../stages/heights/files.js";
 import { FieldsMet } from "../../stages/select/field-search.js";
 import type { Dividing } from "./dividing.js";
 import { type ConvertOptions, checkChoice, groupsOf, skipsErrors } from "./options.js";
+import { openOutput } from "./output.js";
 import { type Plan, planConversion, quiet } from "./plan.js";
 import { summarizeRun } from "./summarize-run.js";
 import { WATCHERS } from "./watchers.js";
@@ -54,9 +56,9 @@ export async function withConversion<T>(
     checkChoice(options);
     if (options.limit === undefined) pool.expect((statOrNothing(input)?.size ?? 0) / (options.range?.of ?? 1));
     const layerMayName = destination && FORMATS[destination.format].hasLayers;
-    reader = await openLayer(input, { ...options, layerMayName, format: undefined, warn: warnings.add });
+    reader = await openInput(input, { ...options, layerMayName, format: undefined, warn: warnings.add });
     files = new Output({ ...options, inputs: inputFiles(reader, options) });
-    if (destination) await checkDestination(destination, files);
+    if (destination && options.splitBy === undefined) await checkDestination(destination, files);
     for (const path of [options.rejects, options.summary, options.report, options.totals]) if (path) files.check(path);
     return await work(new Conversion(input, destination, options, reader, { pool, warnings, files, started }));
   } finally {
@@ -92,12 +94,13 @@ export class Conversion {
   }
 
   /** Converts the chunks, and writes nothing. */
-  async pass({ stages, output, rejects }: Plan, digest: boolean, take: Take): Promise<void> {
+  async pass({ stages, output, trial, rejects }: Plan, digest: boolean, take: Take): Promise<void> {
     const { options, reader, resources } = this;
     const by = groupsOf(options);
     const watch = [...(digest ? [{ name: "digest" }] : []), ...(by ? [{ name: "totals", options: by }] : [])];
     const onRefusal = skipsErrors(options) ? "skip" : "stop";
-    const task: Task = { input: inputOf(reader), stages, output, rejects, onRefusal, watch };
+    const scan = { schema: output?.format === "split" };
+    const task: Task = { input: inputOf(reader), stages, output, trial, scan, rejects, onRefusal, watch };
     await resources.pool.run(reader.source.chunks(true), task, take, {
       progress: () => reader.source.progress(),
       warn: resources.warnings.add,
@@ -117,8 +120,7 @@ export class Conversion {
   ): Promise<Outcome> {
     const { destination, options, reader } = this;
     const { warnings, files, started } = this.resources;
-    const target =
-      destination && plan.output && (await Target.open(destination, files, plan.output, plan.layer, warnings.add));
+    const target = await openOutput(destination, plan, options, this.resources);
     const rejects =
       options.rejects === undefined || !plan.rejects
         ? undefined
@@ -133,7 +135,7 @@ export class Conversion {
         by,
         summedFields(plan.layer).map(({ name }) => name),
       );
-    const fieldsMet = new FieldsMet([...plan.stages, { wanted: by && wantedBy(by) }]);
+    const fieldsMet = new FieldsMet([...plan.stages, plan.output?.encoding, { wanted: by && wantedBy(by) }]);
 
     await results(async (result) => {
       fieldsMet.add(result.fieldsMet);
@@ -144,7 +146,7 @@ export class Conversion {
       warnings.merge(result.warnings);
       const more = result.watched?.digest as Digest | undefined;
       if (outcome.digest && more) outcome.digest = digests?.mergeDigests(outcome.digest, more);
-      await target?.write(result.encoded, result.extent);
+      await target?.write(result);
       await rejects?.write(result.rejects);
       options.onProgress?.({ pass: "convert", features: outcome.tally.read, share: reader.source.progress() });
     });

@@ -1,15 +1,23 @@
 import type { Crs } from "../../core/crs.js";
 import { badOption, GroundgridError } from "../../core/errors.js";
 import type { Warning } from "../../core/warnings.js";
+import type { MergeOptions } from "../../engine/merge/open.js";
 import type { StageRequest } from "../../engine/plan.js";
 import type { Choice } from "../../engine/select/choice.js";
 import { parseChoice } from "../../engine/select/plan.js";
+import type { SplitBy } from "../../engine/split/plan.js";
 import { groupFields } from "../../engine/totals/groups.js";
 import type { WriteOptions } from "../../io/destination.js";
 import type { InputOptions } from "../../io/open-layer.js";
 
 /** The options of `convert()`. Each is the command's flag of the same name. */
-export interface ConvertOptions extends InputOptions, WriteOptions, Choice, Omit<StageRequest, "to"> {
+export interface ConvertOptions
+  extends InputOptions,
+    WriteOptions,
+    Choice,
+    MergeOptions,
+    SplitBy,
+    Omit<StageRequest, "to"> {
   /** A CRS, "utm" for the zone that holds most of the layer, or "auto" for a grid designed for it. */
   to?: string | Crs;
   /** Stop after writing this many features. */

@@ -1,13 +1,15 @@
 import type { Crs } from "../../core/crs.js";
-import { GroundgridError } from "../../core/errors.js";
+import { badOption, GroundgridError } from "../../core/errors.js";
 import type { Footprint, Layer } from "../../core/layer.js";
 import { pick } from "../../core/pick.js";
 import type { Summary } from "../../core/summary.js";
 import type { Warn } from "../../core/warnings.js";
+import { MOVING_OPTIONS } from "../../engine/merge/common-crs.js";
 import { HEIGHT_OPTIONS, planStages, type StagePlan, wantsAreas } from "../../engine/plan.js";
 import { rejectsDestination } from "../../engine/rejects.js";
 import { FILTER_OPTIONS } from "../../engine/select/choice.js";
 import { planSelection } from "../../engine/select/plan.js";
+import { planSplit } from "../../engine/split/plan.js";
 import { planWriting } from "../../engine/target.js";
 import type { Writing } from "../../engine/task.js";
 import type { Pool } from "../../engine/threads/pool.js";
@@ -20,6 +22,7 @@ import type { LayerReader } from "../../io/open-layer.js";
 import { stagedLayer } from "../../stages/chain.js";
 import { checkHeightOptions } from "../../stages/heights/options.js";
 import { withOverlay } from "../../stages/overlay/types.js";
+import { spellingAmong } from "../../stages/select/field-search.js";
 import { inputPicks, pickColumns } from "../../stages/select/picks.js";
 import { type Dividing, schemaOfParts } from "./dividing.js";
 import { type ConvertOptions, skipsErrors } from "./options.js";
@@ -30,6 +33,8 @@ export interface Plan extends StagePlan {
   /** The layer as the stages leave it. */
   layer: Layer;
   output?: Writing;
+  /** The format behind a split, where its refusals must be known in time to be skipped. */
+  trial?: Writing;
   rejects?: Writing;
   zones?: Summary["zones"];
 }
@@ -44,12 +49,12 @@ interface Planning {
 }
 
 export async function planConversion({ input, reader, destination, options, pool, warn }: Planning): Promise<Plan> {
-  const scans = new Scans(
-    reader,
-    pool,
-    options,
-    destination !== undefined && FORMATS[destination.format].isTable === true,
-  );
+  const split = planSplit(options, destination);
+  const merging = reader.merged?.operation;
+  if (merging && options.bbox)
+    throw badOption("--bbox is in the input's CRS, and these files have several. Use --intersects.");
+  const isForTable = destination !== undefined && FORMATS[destination.format].isTable === true;
+  const scans = new Scans(reader, pool, options, isForTable && !split);
   const zones = await options.dividing?.load(reader.layer, warn);
   const { before, after, picks } = await planSelection(reader.layer, options, {
     ...pick(options, ["epoch", "limits", "signal"]),
@@ -60,7 +65,13 @@ export async function planConversion({ input, reader, destination, options, pool
   });
   const late = after.filter(({ name }) => name === "where");
   const early = scans.shareOf(before, late.length === 0);
-  const work = await planWork(input, reader.layer, options, () => scans.footprint(early), warn);
+  const work = await planWork(
+    input,
+    reader.layer,
+    merging ? unmoving(options) : options,
+    () => scans.footprint(early),
+    warn,
+  );
   const middle = (zones ? withOverlay(work.stages, zones.zoning) : work.stages).filter(
     ({ name }) => name !== "guard" && name !== "stale",
   );
@@ -78,8 +89,27 @@ export async function planConversion({ input, reader, destination, options, pool
     options.rejects === undefined
       ? undefined
       : await planWriting(reader.layer, rejectsDestination(options.rejects), schema, {}, quiet);
-  const output = destination && (await planWriting(layer, destination, schema, { ...options, layer: undefined }, warn));
-  return { operation: work.operation, stages, layer, rejects, output, zones: zones?.summary };
+  const operation = merging ?? work.operation;
+  const plan = { operation, stages, layer, rejects, zones: zones?.summary };
+  if (
+    split &&
+    picks &&
+    !spellingAmong(
+      options.splitBy as string,
+      [...picks, ...(layer.added ?? [])].map(({ name }) => name),
+    )
+  )
+    throw badOption(`--split-by takes a field of the output, and --select gives it none called "${options.splitBy}".`);
+  if (split && !(skipsErrors(options) && isForTable)) return { ...plan, output: split };
+  const output =
+    destination &&
+    (await planWriting(layer, destination, schema, { ...options, layer: undefined }, split ? quiet : warn));
+  return split ? { ...plan, output: split, trial: output } : { ...plan, output };
+}
+
+/** Files in several CRSs are moved as they are read. */
+function unmoving(options: ConvertOptions): ConvertOptions {
+  return { ...options, ...Object.fromEntries(MOVING_OPTIONS.map((name) => [name, undefined])) };
 }
 
 export function quiet(): void {}

@@ -1,5 +1,6 @@
+import type { Layer } from "../../core/layer.js";
 import { pick } from "../../core/pick.js";
-import type { Summary } from "../../core/summary.js";
+import type { CrsSummary, Summary } from "../../core/summary.js";
 import { summarizeCrs } from "../../crs/write/summary.js";
 import { wantsAreas } from "../../engine/plan.js";
 import { CHOICE_OPTIONS } from "../../engine/select/choice.js";
@@ -23,15 +24,18 @@ export async function summarizeRun(
   const measuring = plan.stages.find((stage) => "options" in stage);
   const heights = measuring ? await describeHeights(measuring.options, layer) : null;
   const audit = wantsAreas(options) ? planAudit(options, layer) : null;
-  const selection = pick(options, [...CHOICE_OPTIONS, "limit"]);
+  const selection = pick(options, [...CHOICE_OPTIONS, "limit", "sourceField", "splitBy"]);
   return {
     version: 1,
     input: reader.layer.file as string,
+    inputs: reader.merged?.layers.map(({ file }) => file as string),
     swapXy: reader.swapXy || undefined,
     selection: Object.keys(selection).length > 0 ? selection : undefined,
     outputs,
     features: { read, written: writtenOf(tally), rejected, filtered },
-    source: summarizeCrs({ crs: reader.layer.crs, epoch: options.epoch ?? reader.layer.epoch }),
+    source: reader.merged?.operation
+      ? severalCrs(reader.merged.layers)
+      : summarizeCrs({ crs: reader.layer.crs, epoch: options.epoch ?? reader.layer.epoch }),
     target: summarizeCrs(layer),
     operation,
     zones: plan.zones,
@@ -40,4 +44,8 @@ export async function summarizeRun(
     totals: roundedTotals(tally, layer),
     audit: audit ? { within, outside, description: audit.description } : undefined,
   };
+}
+
+function severalCrs(layers: readonly Layer[]): CrsSummary {
+  return { name: [...new Set(layers.map((layer) => summarizeCrs(layer).name))].join("; "), definition: "" };
 }

@@ -21,6 +21,8 @@ export const CONVERT_TABLE: OptionTable<ConvertOptions> = {
   intersects: true,
   select: true,
   limit: true,
+  sourceField: true,
+  splitBy: true,
   to: true,
   areas: true,
   lengths: true,

@@ -61,8 +61,9 @@ export function searchFields(wanted: Wanted, { fields, added = [], file }: Layer
 export class FieldsMet {
   private readonly searches = new Map<string, { wanted: Wanted; met?: Set<string> }>();
 
-  constructor(stages: readonly object[]) {
-    for (const { wanted } of stages as { wanted?: Wanted }[])
+  /** Those of `settings` that have `wanted` are searches. */
+  constructor(settings: readonly unknown[]) {
+    for (const { wanted } of settings.map((each) => each ?? {}) as { wanted?: Wanted }[])
       if (wanted) this.searches.set(JSON.stringify(wanted), { wanted });
   }
 

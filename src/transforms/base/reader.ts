@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import { Batch } from "../../core/batch.js";
 import type { Footprint, Layer } from "../../core/layer.js";
+import type { MergeOptions } from "../../engine/merge/open.js";
 import { decoder, type Packing, packedChunk } from "../../engine/packed/codec.js";
 import { inputOf, scanLayer } from "../../engine/scan.js";
 import { type ChunkResult, createProcessor, type Task } from "../../engine/task.js";
@@ -18,7 +19,7 @@ import { Outlet } from "./outlet.js";
 import { type Callback, Plumbing, type StreamOptions, settle } from "./plumbing.js";
 import { Route } from "./route.js";
 
-export interface ReadOptions extends InputOptions, StreamOptions {
+export interface ReadOptions extends InputOptions, StreamOptions, MergeOptions {
   /** The same as `inputFormat`. */
   format?: string;
   /** How many threads may read and run the stages that follow, the main one included. Default: one a core, up to 3. */
@@ -146,18 +147,20 @@ export class Reader {
     const { encoded, rejects, handed = [] } = result;
     const [bytes] = (rejects ?? (encoded as Encoded)).buffers;
     const [layer] = route.layers;
-    batch.reset(this.offset);
-    this.unpack(packedChunk(bytes, this.offset), batch);
+    const { file = layer.file, offset = this.offset } = result.from ?? {};
+    batch.reset(offset);
+    this.unpack(packedChunk(bytes, offset), batch);
     this.offset += batch.count;
     if (this.stream.destroyed || route.isCut) return;
 
     plumbing.warnings.merge(handed[0]);
-    const failure = await plumbing.refuse(batch, () => ({ file: layer.file }));
+    const failure = await plumbing.refuse(batch, () => ({ file }));
     if (rejects) {
       const featureAt = featureMaker(batch, layer);
+      const own = file === layer.file ? layer : { ...layer, file };
       await sendStepByStep(route.steps, route, foresight, (first) => {
         for (let index = 0; index < batch.count; index++)
-          if (!batch.isRejected(index)) first.add(featureAt(index), layer, ++route.steps[0].seen);
+          if (!batch.isRejected(index)) first.add(featureAt(index), own, ++route.steps[0].seen);
       });
     } else {
       for (const [i, step] of route.steps.entries()) step.plumbing.warnings.merge(handed[i + 1]);

@@ -5,6 +5,7 @@ import type { Layer } from "../../core/layer.js";
 import { NO_CRS } from "../../crs/none.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import { BatchWriter } from "../../engine/batch-writer.js";
+import type { SplitBy } from "../../engine/split/plan.js";
 import { STREAM_THREADS } from "../../engine/threads/pool.js";
 import type { Destination, WriteOptions } from "../../io/destination.js";
 import { type FieldSpec, FixedFields } from "../../io/fields/fixed.js";
@@ -22,7 +23,7 @@ import { BATCH_FEATURES, Intake, isFull } from "./intake.js";
 import { type Callback, Plumbing, settle } from "./plumbing.js";
 import type { StageOptions } from "./step.js";
 
-export interface WriteLayerOptions extends WriteOptions, StageOptions {
+export interface WriteLayerOptions extends WriteOptions, StageOptions, SplitBy {
   /** How many threads may encode a very large table, the main one included. */
   threads?: number;
   /** Columns of a table whose type or size is fixed. They come first. If they are all, each with its width, nothing is spooled. */
@@ -74,6 +75,7 @@ export class Writer {
     return this.intake.inTurn(async () => {
       const isFile = path !== "-" && statOrNothing(path)?.isFile() !== false;
       if (this.open || !FORMATS[format].isTable || !isFile || this.options.onReject || this.fixed) return;
+      if (this.options.splitBy !== undefined) return;
       const schema = await foresight.schema();
       const rowBytes = schema.columns.reduce((sum, { width }) => sum + width, 0);
       if (rowBytes > 0 && rowBytes <= WIDEST_ROW) this.begin(schema).foresight = foresight;
@@ -102,8 +104,9 @@ export class Writer {
     const finished = this.intake.inTurn(async () => {
       await this.flush();
       const { files, writer } = this.open ?? (await this.beginEmpty());
-      await writer.finish();
+      const { split } = await writer.finish();
       await files.commit();
+      if (split) this.plumbing.stream.emit("split", split);
       await files.discard();
     });
     settle(finished, () => this.plumbing.stream.destroyed || callback());
