@@ -33,7 +33,7 @@ await build({
     codeSplitting: {
       groups: [
         /src.(stages.(reproject.point|heights.options)|reductions.area.units|io.(formats|files.output|text.decode))\.ts/,
-        /src.cli.commands.(convert|topology|overlay|info|verify|point|design|reduce|adjust|batch|worker)\.ts/,
+        /src.cli.commands.(convert|topology|overlay|info|verify|point|crs|design|reduce|adjust|batch|worker)\.ts/,
         /src.(jobs.convert.convert|io.shapefile.format|stages.measure.(areas|lengths))\.ts/,
       ].map((test, i) => ({ name: ["points", "commands", "layers"][i], test, priority: 3 - i })),
     },

@@ -48,6 +48,7 @@ export type { BatchOptions, BatchProgress } from "./jobs/batch/options.js";
 export type { BatchFile, BatchSummary } from "./jobs/batch/summary.js";
 export type { WorkerEvent, WorkerOptions } from "./jobs/batch/worker.js";
 export type { ConvertOptions, Progress } from "./jobs/convert/options.js";
+export { type CrsAtPlace, type CrsInfo, type FindCrsOptions, findCrs } from "./jobs/crs/find-crs.js";
 export type { DesignOptions } from "./jobs/design/design.js";
 export type { DefinitionFormat, DefinitionOptions } from "./jobs/design/options.js";
 export type { RefitOptions, RefitResult } from "./jobs/design/refit.js";

@@ -21,6 +21,10 @@ export interface Crs {
   vertical?: Vertical;
   /** The area of use, in degrees from Greenwich. West is greater than east across the antimeridian. */
   area?: Extent;
+  /** Set where the definition states a shift and no code, so that `id` is only what the rest of it matches. */
+  shiftBinds?: boolean;
+  /** Where the definition's names disagree with its values: for each, a sentence that says which was taken. */
+  doubts?: string[];
 }
 
 export interface Frame {

@@ -3,7 +3,7 @@ import { wrapDegrees } from "../core/units.js";
 import { nameKey } from "./catalogue/names.js";
 import { figureOf, isEnlargement, onTrueEllipsoid, sameEllipsoid } from "./figures.js";
 import { mercatorScale } from "./methods/conversion.js";
-import { explicitParameters, neutralValue, type Quantity, quantityOf } from "./methods/parameters.js";
+import { countedFrom, explicitParameters, neutralValue, type Quantity, quantityOf } from "./methods/parameters.js";
 import type { Values } from "./methods/table.js";
 import { isNoCrs } from "./none.js";
 
@@ -56,13 +56,18 @@ export function sameVertical(a: Vertical | undefined, b: Vertical | undefined): 
 export function sameCoordinates(a: Crs, b: Crs): boolean {
   if (isNoCrs(a) || isNoCrs(b)) return isNoCrs(a) && isNoCrs(b);
   if (!near(a.unit.size / b.unit.size, 1, "scale") || (a.axes ?? "en") !== (b.axes ?? "en")) return false;
-  if (!near(a.primeMeridian ?? 0, b.primeMeridian ?? 0, "angle")) return false;
+  const sameMeridian = near(a.primeMeridian ?? 0, b.primeMeridian ?? 0, "angle");
   if (!a.projection || !b.projection) {
+    if (!sameMeridian) return false;
     return a.projection === b.projection && sameEllipsoid(figureOf(a), figureOf(b), 0.001);
   }
   if (a.projection.method !== b.projection.method || !sameEllipsoid(figureOf(a), figureOf(b))) return false;
   const one = comparable(a.projection, figureOf(a));
-  const other = comparable(b.projection, figureOf(b));
+  const turned = sameMeridian
+    ? b.projection
+    : countedFrom(b.projection, (a.primeMeridian ?? 0) - (b.primeMeridian ?? 0));
+  if (!turned) return false;
+  const other = comparable(turned, figureOf(b));
   return Object.keys({ ...one, ...other }).every((key) =>
     near(one[key] ?? neutralValue(key), other[key] ?? neutralValue(key), quantityOf(key)),
   );
@@ -74,7 +79,7 @@ function near(a: number, b: number, quantity: Quantity): boolean {
 
 /** The parameters in one of their equivalent forms. */
 function comparable(projection: ProjectionSpec, figure: Ellipsoid): Values {
-  const values = explicitParameters(projection);
+  const values = explicitParameters(projection, figure);
   if (projection.method === "merc") return { ...values, lat_ts: 0, k_0: mercatorScale(values, figure) };
   // This method's origin, when left out, is not at zero.
   if (projection.method === "oblique_conic") return { lat_0: Infinity, lon_0: Infinity, ...values };

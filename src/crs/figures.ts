@@ -40,6 +40,9 @@ export function onTrueEllipsoid(crs: Crs, ellipsoid: Ellipsoid): Crs {
   if (!crs.projection) return { ...crs, ellipsoid };
   const { method, parameters } = crs.projection;
   if (!stated || sameEllipsoid(stated, ellipsoid)) return { ...crs, ellipsoid, projection: { method, parameters } };
+  if (method === "eqc" && stated.f === 0 && stated.a === ellipsoid.a) {
+    return { ...crs, ellipsoid, projection: { method, parameters: { ...parameters, spherical: 1 } } };
+  }
   // Before Web Mercator had a method of its own, it was written as Mercator on a sphere of WGS 84's equatorial radius.
   const { lon_0 = 0, x_0 = 0, y_0 = 0, k_0 = 1, ...others } = parameters;
   const plain = method === "merc" && k_0 === 1 && Object.values(others).every((value) => value === 0);

@@ -3,12 +3,14 @@ import { azimuthalEquidistant } from "./azimuthal-equidistant.js";
 import { BORROWED_METHODS, guam } from "./borrowed-methods.js";
 import { publishedChsTm } from "./chs-tm.js";
 import { colombiaUrban } from "./colombia-urban.js";
+import { equidistantCylindrical } from "./equidistant-cylindrical.js";
 import { generalisedConformal } from "./generalised-conformal.js";
 import { lambertConic } from "./lambert-conic.js";
 import type { Mapping, Method, Parameters } from "./mapping.js";
 import { mercator } from "./mercator.js";
 import { obliqueConic } from "./oblique-conic.js";
 import { obliqueMercator, swissObliqueMercator } from "./oblique-mercator.js";
+import { orthographic } from "./orthographic.js";
 import { doubleStereographic, stereographic } from "./stereographic.js";
 import { transverseMercator } from "./transverse-mercator.js";
 import { webMercator } from "./web-mercator.js";
@@ -33,6 +35,8 @@ export const METHODS: ReadonlyMap<string, Method> = new Map(
     oblique_conic: { create: obliqueConic, parameters: [...ORIGIN, "lat_p", "lon_p", "z_k", "lat_ts", "h_0"] },
     gen_conformal: onSurface(generalisedConformal, [...ORIGIN, "c"]),
     col_urban: onSurface(colombiaUrban, ["lat_0", "h_0"]),
+    ortho: onSurface(orthographic, [...ORIGIN, "alpha"]),
+    eqc: onSurface(equidistantCylindrical, ["lat_0", "lat_ts", "spherical"]),
     aeqd: {
       create: (given, ellipsoid) =>
         given.guam ? guam(given, ellipsoid) : azimuthalEquidistant(given, createSurface(ellipsoid)),

@@ -1,6 +1,11 @@
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { expect } from "vitest";
 import { coordinateSystem } from "../../src/crs/coordinate-system.js";
 import { parseCrs } from "../../src/crs/read/parse.js";
+
+export const casePath = (name) => fileURLToPath(new URL(`cases/${name}`, import.meta.url));
+export const caseText = (name) => readFileSync(casePath(name), "utf8");
 
 export const DEGREE = 'UNIT["Degree",0.0174532925199433]';
 

@@ -11,7 +11,9 @@ import { ROOT, scratch } from "../support/run.js";
 
 const sweep = (...args) =>
   JSON.parse(
-    spawnSync(process.execPath, [join(ROOT, "scripts/sweep-crs.mjs"), "--json", ...args], { encoding: "utf8" }).stdout,
+    spawnSync(process.execPath, [join(ROOT, "scripts/catalogue/sweep-codes.mjs"), "--json", ...args], {
+      encoding: "utf8",
+    }).stdout,
   );
 
 /** One for each method, axis order and prime meridian that few CRSs have. */

@@ -1,6 +1,6 @@
 import { type GroundgridError, userError } from "../../core/errors.js";
 import { pick } from "../../core/pick.js";
-import { describeAccuracy } from "../../crs/operations/choose.js";
+import { describeAccuracy } from "../../crs/operations/ranking.js";
 import { fileError, systemCode } from "../../io/files/system-errors.js";
 import { decodeText } from "../../io/text/decode.js";
 import { POINT_TABLE, type PointOptions, PointTransformer } from "../../stages/reproject/point.js";

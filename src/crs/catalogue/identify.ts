@@ -6,7 +6,7 @@ import { crssOnDatum, findCrs, type HorizontalRecord } from "./records.js";
 import { crsOfRecord, ELLIPSOIDAL_HEIGHT, registeredCrs, withVertical } from "./registered.js";
 
 /** The record of a code's horizontal part. */
-function claimedRecord(id: string | undefined): HorizontalRecord | undefined {
+export function claimedRecord(id: string | undefined): HorizontalRecord | undefined {
   const record = id ? findCrs(id.split("+")[0]) : undefined;
   if (record?.kind === "C") return claimedRecord(record.horizontal);
   return record?.kind === "V" ? undefined : record;
@@ -55,14 +55,17 @@ export function matchingCrs(crs: Crs): Crs | undefined {
 
 /** A definition as read, with the code, name, area of use and exact values of the registered CRS that it matches. */
 export function identified(crs: Crs): Crs {
-  const { frame, vertical, epoch } = crs;
-  const stated = { ...(frame && { frame }), ...(epoch !== undefined && { epoch }) };
-  const whole = matchingCrs(crs);
-  if (whole) return { ...whole, ...stated };
-  const record = vertical && matchingRecord(crs);
+  const { frame, vertical, epoch, doubts } = crs;
+  const stated = { ...(frame && { frame }), ...(epoch !== undefined && { epoch }), ...(doubts && { doubts }) };
+  const record = matchingRecord(crs);
+  const binds =
+    frame?.toWgs84 && (crs.shiftBinds || !crs.id || (record && claimedRecord(crs.id)?.code !== record.code));
+  const shift = binds && { shiftBinds: true };
+  const whole = vertical ? matchingCrs(crs) : record && crsOfRecord(record);
+  if (whole) return { ...whole, ...stated, ...shift };
   if (record) {
     const { id: _horizontalOnly, ...horizontal } = crsOfRecord(record);
-    return { ...horizontal, ...stated, vertical };
+    return { ...horizontal, ...stated, ...shift, vertical };
   }
   // A code that is newer than the catalogue is kept. One that the definition contradicts is not.
   const { id, ...rest } = crs;

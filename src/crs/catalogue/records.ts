@@ -5,6 +5,7 @@ import { nameKey } from "./names.js";
 
 // The catalogue has one record a line, with tabs between its columns and its key first. Records are found by searching
 // the bytes, so that a look-up doesn't pay for parsing the other ten thousand. Better matches come first in the file.
+// Its last two parts, the other names of CRSs and the words for areas, are searched only by those who need them.
 
 export interface DatumRecord {
   code: string;
@@ -25,6 +26,7 @@ export interface HorizontalRecord {
   kind: "2D" | "3D" | "XYZ" | "P";
   name: string;
   esriName: string;
+  /** A supplement is later than PROJ's tables, so other software may not know its code. */
   status: "" | "deprecated" | "supplement";
   area?: Extent;
   unitSize: number;
@@ -65,27 +67,44 @@ const NEWLINE = 10;
 const ORIGIN_LONGITUDE = /(?:8802|8812|8822|8833|Central_Meridian|Longitude_Of_\w+)=([^,]+)/;
 const MAX_SEARCHES = 256;
 const searches = new Map<string, string[][]>();
-let loaded: Buffer | undefined;
+let loaded: Record<Part, Buffer> | undefined;
+
+export type Part = "records" | "names" | "areas";
+
+/** One part of the file, which starts and ends with a line's end. */
+export function cataloguePart(part: Part): Buffer {
+  if (!loaded) {
+    const whole = readPackageFile("data/crs-catalogue.tsv");
+    const areas = whole.lastIndexOf("\n# Areas\n");
+    const names = whole.lastIndexOf("\n# Other names\n", areas);
+    loaded = {
+      records: whole.subarray(0, names + 1),
+      names: whole.subarray(names, areas + 1),
+      areas: whole.subarray(areas),
+    };
+  }
+  return loaded[part];
+}
 
 /** The lines that hold a text, split into columns. Searches are remembered, since a batch of files repeats them. */
-function linesWith(needle: string, most = Infinity): string[][] {
+function linesWith(needle: string, most = Infinity, part: Part = "records"): string[][] {
   const remembered = searches.get(needle);
   if (remembered) return remembered;
-  loaded ??= readPackageFile("data/crs-catalogue.tsv");
+  const bytes = cataloguePart(part);
   const lines: string[][] = [];
   for (let end = 0; lines.length < most; ) {
-    const at = loaded.indexOf(needle, end);
+    const at = bytes.indexOf(needle, end);
     if (at < 0) break;
-    end = loaded.indexOf(NEWLINE, at + 1);
-    lines.push(loaded.toString("utf8", loaded.lastIndexOf(NEWLINE, at) + 1, end).split("\t"));
+    end = bytes.indexOf(NEWLINE, at + 1);
+    lines.push(bytes.toString("utf8", bytes.lastIndexOf(NEWLINE, at) + 1, end).split("\t"));
   }
   if (searches.size >= MAX_SEARCHES) searches.clear();
   searches.set(needle, lines);
   return lines;
 }
 
-function lineOf(key: string): string[] | undefined {
-  return linesWith(`\n${key}\t`, 1)[0];
+function lineOf(key: string, part?: Part): string[] | undefined {
+  return linesWith(`\n${key}\t`, 1, part)[0];
 }
 
 function toArea(text: string): Extent | undefined {
@@ -135,10 +154,28 @@ function toHorizontal(line: string[]): HorizontalRecord {
   };
 }
 
-export function findCrs(code: string): CrsRecord | undefined {
-  const line = /^\w+:\w+$/.test(code) ? lineOf(code) : undefined;
-  if (!line) return undefined;
+export function toRecord(line: string[]): CrsRecord {
   return line[1] === "V" ? toVertical(line) : line[1] === "C" ? toCompound(line) : toHorizontal(line);
+}
+
+/** The record of a code, or of the code that has taken its place. */
+export function findCrs(code: string): CrsRecord | undefined {
+  if (!/^\w+:\w+$/.test(code)) return undefined;
+  const line = lineOf(code);
+  if (line) return toRecord(line);
+  const successor = lineOf(`former ${code}`)?.[1];
+  return successor === undefined ? undefined : findCrs(successor);
+}
+
+/** The datum that a grid was on, where EPSG has since moved it to a realisation of that datum. */
+export function formerDatumOf(code: string): string | undefined {
+  return lineOf(`moved ${code}`)?.[1];
+}
+
+/** What the registry says that a box stands for. */
+export function describeArea(area: Extent): string | undefined {
+  const line = lineOf(`area ${area}`, "areas");
+  return line && (line[2] || line[1]);
 }
 
 export function findDatum(code: string): DatumRecord | undefined {

@@ -4,8 +4,11 @@ import { METRE } from "../units.js";
 import { identified } from "./identify.js";
 
 /** A UTM zone on the frame of `base`, with its registered code where it has one. Heights and epoch are not carried. */
-export function utmCrs({ frame, ellipsoid }: Crs, zone: number, south: boolean): Crs {
+export function utmCrs(base: Crs, zone: number, south: boolean): Crs {
+  const { frame, ellipsoid } = base;
   const name = `${frame ? `${frame.name} / ` : ""}UTM zone ${zone}${south ? "S" : "N"}`;
   const datum = { ...(frame && { frame }), ...(ellipsoid && { ellipsoid }) };
-  return identified({ name, ...datum, projection: utmSpec(zone, south), unit: METRE });
+  const { shiftBinds, ...utm } = identified({ name, ...datum, projection: utmSpec(zone, south), unit: METRE });
+  // A shift that gave way to the base's code gives way to the zone's.
+  return shiftBinds && (base.shiftBinds || !base.id) ? { ...utm, shiftBinds } : utm;
 }

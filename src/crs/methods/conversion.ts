@@ -4,8 +4,8 @@ import { eccentricitySquared } from "../../geodesy/ellipsoid.js";
 import { nameKey } from "../catalogue/names.js";
 import { figureOf } from "../figures.js";
 import { badSyntax, unsupported } from "../read/refusals.js";
-import { explicitParameters, neutralValue, roleOf } from "./parameters.js";
-import { METHOD_FORMS, type MethodForm, type Values } from "./table.js";
+import { EPSG_PARAMETERS, explicitParameters, neutralValue, roleOf } from "./parameters.js";
+import { METHOD_FORMS, type MethodForm, type Slot, type Values } from "./table.js";
 
 /** A projection as WKT, PROJJSON and the catalogue give it. */
 export interface Conversion {
@@ -19,7 +19,7 @@ export interface Conversion {
 }
 
 /** Methods that are the supported one on a sphere, and something else on an ellipsoid. */
-const SPHERE_ONLY = ["1027", "1028", "9834", "9841"];
+const SPHERE_ONLY = ["1027", "9834", "9841"];
 /** Roles that have no sensible default. */
 const REQUIRED = ["lon_0", "alpha"];
 const HINTS: [method: RegExp, hint: string][] = [
@@ -29,6 +29,8 @@ const HINTS: [method: RegExp, hint: string][] = [
 
 function formsFor({ method, code }: Conversion): MethodForm[] {
   if (code) return METHOD_FORMS.filter(({ epsg, aliases }) => String(epsg?.[0]) === code || aliases?.includes(code));
+  // EPSG's "Equidistant Cylindrical" is not ESRI's "Equidistant_Cylindrical".
+  if (method === "Equidistant Cylindrical") return METHOD_FORMS.filter(({ epsg }) => epsg?.[1] === method);
   const key = nameKey(method);
   return METHOD_FORMS.filter(({ epsg, esri, aliases = [] }) =>
     [epsg?.[1], esri, ...aliases].some((name) => name !== undefined && nameKey(name) === key),
@@ -40,7 +42,10 @@ function fillSlots(form: MethodForm, parameters: Conversion["parameters"]): Valu
   const values: Values = {};
   for (const [name, value] of parameters) {
     const role = roleOf(name);
-    const slot = form.slots.find(([, code]) => roleOf(code) === role)?.[0];
+    const slots = form.slots.filter(([, code]) => roleOf(code) === role);
+    const isOwn = ([, code]: Slot): boolean =>
+      [String(code), nameKey(EPSG_PARAMETERS[code][0])].includes(nameKey(name));
+    const slot = (slots.length > 1 ? slots.find(isOwn) : slots[0])?.[0];
     const fixed = form.fixed?.find(([esri]) => roleOf(esri) === role)?.[1];
     const only = fixed ?? (role === "k_0" || role === "lat_0" ? neutralValue(role) : undefined);
     if (slot === undefined ? only === undefined || Math.abs(value - only) > 1e-12 : (values[slot] ?? value) !== value) {
@@ -74,6 +79,10 @@ export function readConversion(conversion: Conversion, figure: Ellipsoid): { pro
   if (SPHERE_ONLY.includes(code) && figure.f !== 0) {
     throw unsupported(`The projection method "${method}" is supported on a sphere only, and this is an ellipsoid.`);
   }
+  // ESRI's is a map of a sphere, of a radius that its WKT does not give.
+  if (method === "Orthographic" && figure.f !== 0 && parameters.some(([name]) => /_Of_Center$/.test(name))) {
+    throw unsupported(`The projection method "${method}" is supported on a sphere only, as ESRI defines it.`);
+  }
   let misfit = "these values";
   for (const form of forms) {
     const values = fillSlots(form, parameters);
@@ -82,7 +91,7 @@ export function readConversion(conversion: Conversion, figure: Ellipsoid): { pro
       continue;
     }
     const filled = withDefaults(form, values, method);
-    const read = form.read ? form.read(filled) : filled;
+    const read = form.read ? form.read(filled, figure) : filled;
     if (read) return { projection: { method: form.proj, parameters: read }, axes: axesOf(form, conversion) };
   }
   throw unsupported(`The projection method "${method}" is not supported with ${misfit}.`);
@@ -113,7 +122,7 @@ export function mercatorScale({ lat_ts = 0, k_0 = 1 }: Values, figure: Ellipsoid
 export function writtenForm(crs: Crs, dialect: "epsg" | "esri"): { form: MethodForm; values: Values } | undefined {
   if (!crs.projection) return undefined;
   const { method } = crs.projection;
-  const explicit = explicitParameters(crs.projection);
+  const explicit = explicitParameters(crs.projection, figureOf(crs));
   const given = method === "merc" && dialect === "esri" ? withStandardParallel(explicit, figureOf(crs)) : explicit;
   for (const form of METHOD_FORMS) {
     if (form.proj !== method || !form[dialect] || (form.axes ?? "en") !== (crs.axes ?? "en")) continue;

@@ -1,4 +1,4 @@
-import type { ProjectionSpec } from "../../core/crs.js";
+import type { Ellipsoid, ProjectionSpec } from "../../core/crs.js";
 import { nameKey } from "../catalogue/names.js";
 import type { Values } from "./table.js";
 
@@ -36,8 +36,8 @@ export const EPSG_PARAMETERS: Record<number, [name: string, role: string]> = {
 const OTHER_NAMES: Record<string, string[]> = {
   lat_0: ["latitude_of_origin", "latitude_of_center", "central_parallel"],
   lon_0: ["central_meridian", "longitude_of_center"],
-  lat_1: ["standard_parallel_1"],
-  lat_2: ["standard_parallel_2"],
+  lat_1: ["standard_parallel_1", "Northern Standard Parallel"],
+  lat_2: ["standard_parallel_2", "Southern Standard Parallel"],
   lat_pseudo: ["pseudo_standard_parallel_1"],
   k_0: ["scale_factor", "Scale factor at projection centre"],
   alpha: ["azimuth", "Azimuth at projection centre"],
@@ -70,12 +70,14 @@ export function neutralValue(role: string): number {
 }
 
 /** A projection's parameters, with those that PROJ derives from others spelt out. */
-export function explicitParameters({ method, parameters }: ProjectionSpec): Values {
+export function explicitParameters({ method, parameters }: ProjectionSpec, figure: Ellipsoid): Values {
   const { lat_0, lat_1, lat_2, alpha, lat_ts, ...others } = parameters;
   if (method === "lcc" || method === "chs_lcc") {
     const first = lat_1 ?? lat_0 ?? 0;
     return { ...parameters, lat_0: lat_0 ?? (lat_2 === undefined ? first : 0), lat_1: first, lat_2: lat_2 ?? first };
   }
+  if (method === "eqc" && figure.f === 0) return { ...parameters, spherical: 1 };
+  if (method === "ortho") return { alpha: 0, ...parameters };
   if (method === "omerc" && alpha !== undefined) return { gamma: alpha, ...parameters };
   if (method === "krovak") {
     return { lat_0: 49.5, lon_0: 24.8333333333333, alpha: 30.2881397527778, k_0: 0.9999, ...parameters };
@@ -87,4 +89,15 @@ export function explicitParameters({ method, parameters }: ProjectionSpec): Valu
 /** Whether a term of a PROJ string may stand without a value, as `+no_uoff` does. */
 export function isFlag(key: string): boolean {
   return quantityOf(key) === "scale" && key !== "k_0" && key !== "c";
+}
+
+/** The same grid, with its longitudes counted from a meridian so many degrees further east. */
+export function countedFrom(projection: ProjectionSpec, degrees: number): ProjectionSpec | undefined {
+  const key = projection.method === "omerc" ? "lonc" : "lon_0";
+  const longitude = projection.parameters[key];
+  // These have a second longitude, or a default that is not 0.
+  if (projection.method === "oblique_conic" || (longitude === undefined && /krovak|nzmg/.test(projection.method))) {
+    return undefined;
+  }
+  return { ...projection, parameters: { ...projection.parameters, [key]: (longitude ?? 0) - degrees } };
 }

@@ -1,4 +1,5 @@
-import type { Axes } from "../../core/crs.js";
+import type { Axes, Ellipsoid } from "../../core/crs.js";
+import { createSurface } from "../../geodesy/surface.js";
 
 export type Values = Record<string, number>;
 
@@ -18,7 +19,7 @@ export interface MethodForm {
   /** Parameters that can have one value only. */
   fixed?: [esri: string, value: number, epsg?: number][];
   /** From its slots to PROJ's parameters, or null if it is not this form. */
-  read?: (values: Values) => Values | null;
+  read?: (values: Values, figure: Ellipsoid) => Values | null;
   /** From PROJ's parameters to its slots, or null if this form can't say them. */
   write?: (values: Values) => Values | null;
 }
@@ -79,6 +80,12 @@ const toNaturalOrigin = ({ no_uoff, ...rest }: Values): Values | null => (no_uof
 /** A south-orientated false origin counts west and south, where PROJ's counts east and north. */
 const turned = (values: Values): Values => ({ ...values, x_0: 0 - values.x_0, y_0: 0 - values.y_0 });
 const fromPole = (values: Values): Values => ({ ...values, lat_0: values.lat_ts < 0 ? -90 : 90 });
+
+/** Variant C puts its false origin on the standard parallel, which the grid draws at its true length. */
+function fromParallel(values: Values, figure: Ellipsoid): Values {
+  const radius = createSurface(figure).parallelRadius(values.lat_ts);
+  return fromPole({ ...values, y_0: values.y_0 + Math.sign(values.lat_ts) * radius });
+}
 
 function toPole(latitude: number): MethodForm["write"] {
   return ({ lat_0, ...rest }) => (lat_0 === latitude && rest.lat_ts * latitude > 0 ? rest : null);
@@ -149,6 +156,12 @@ export const METHOD_FORMS: MethodForm[] = [
     slots: [...CONE, ["k_0", 1038, "Scale_Factor"]],
   },
   {
+    proj: "lcc",
+    aliases: ["1102", "Lambert Conic Conformal (1SP variant B)"],
+    slots: [...CONE.slice(0, 3), ["lat_1", 8801, "Standard_Parallel_1"], SCALE, CONE[5]],
+    read: (values) => ({ ...values, lat_2: values.lat_1 }),
+  },
+  {
     proj: "merc",
     epsg: [9804, "Mercator (variant A)"],
     aliases: ["Mercator_1SP", "Mercator", "9841"],
@@ -197,6 +210,7 @@ export const METHOD_FORMS: MethodForm[] = [
     read: fromPole,
     write: toPole(-90),
   },
+  { proj: "stere", aliases: ["9830", "Polar Stereographic (variant C)"], slots: POLE, read: fromParallel },
   {
     // OGC's WKT1 gives the standard parallel as the latitude of origin.
     proj: "stere",
@@ -318,8 +332,27 @@ export const METHOD_FORMS: MethodForm[] = [
     proj: "eqc",
     epsg: [1029, "Equidistant Cylindrical (Spherical)"],
     esri: "Equidistant_Cylindrical",
-    aliases: ["Equirectangular", "Plate_Carree", "9823", "1028"],
+    aliases: ["Equirectangular", "Plate_Carree", "9823"],
     slots: CYLINDER,
+    ...flagged("spherical"),
+  },
+  {
+    proj: "eqc",
+    epsg: [1028, "Equidistant Cylindrical"],
+    esri: "Equidistant_Cylindrical_Ellipsoidal",
+    aliases: ["9842"],
+    slots: CYLINDER,
+  },
+  {
+    proj: "ortho",
+    epsg: [9840, "Orthographic"],
+    slots: ORIGIN,
+  },
+  {
+    proj: "ortho",
+    epsg: [1130, "Local Orthographic"],
+    esri: "Local",
+    slots: [...AT_CENTRE.slice(0, 4), ["lon_0", 8812, "Longitude_Of_Center"], LINE[3]],
   },
   { ...world("eqearth", "Equal_Earth"), epsg: [1078, "Equal Earth"] },
   {

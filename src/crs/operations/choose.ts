@@ -1,22 +1,26 @@
 import type { Extent } from "../../core/crs.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
-import { candidateRoutes, hasRates } from "./candidates.js";
+import { noOperation, suggestBetter } from "./advice.js";
+import { candidateRoutes } from "./candidates.js";
 import { overlap, WORLD } from "./extents.js";
+import { withGridAsItRuns } from "./grid-direction.js";
 import {
   AREA_MARGIN,
   accuracyOf,
   bestCovering,
   codeOf,
   coverage,
+  describeAccuracy,
   nameOf,
   ranked,
   settledRoute,
   type Whereabouts,
 } from "./ranking.js";
 import { areasOfUse, framesOf, type Request } from "./request.js";
-import { endOf, isNullRoute, type Route, startOf, stepsOf } from "./routes.js";
-import { NATRF2022, needsGrid, type Operation, operationTable, PLAIN_WGS84 } from "./table.js";
+import { endOf, holdsAt, isNullRoute, onlyEpoch, type Route, startOf } from "./routes.js";
+import { warnOfUnusedShifts } from "./stated-shift.js";
+import { NATRF2022, operationTable, PLAIN_WGS84 } from "./table.js";
 
 /** A change of frame, as a summary names it. */
 export interface OperationSummary {
@@ -55,25 +59,14 @@ export function chooseRoute(request: Request, warn: Warn): Choice {
     decide(where: Whereabouts | null): Decision {
       const guess = areasOfUse(request).reduce<Extent>((box, area) => overlap(box, area) ?? box, WORLD);
       const place = where ?? { extent: guess, sample: [] };
-      const route = settled ?? bestCovering(pool, place);
+      const route = withGridAsItRuns(settled ?? bestCovering(pool, place), request, warn);
       if (!holdsAt(route, epoch)) throw epochNeeded(route, request);
       const summary = summarise(route, request, where, warn);
       if (request.operation === undefined && !request.grid) suggestBetter(route, all, request, place, warn);
+      warnOfUnusedShifts(route, request, warn);
       return { route, summary };
     },
   };
-}
-
-/** The one year at which a time-specific route holds. */
-function onlyEpoch(route: Route): number | undefined {
-  return stepsOf(route).find((step) => step.helmert?.epoch !== undefined && !hasRates(step))?.helmert?.epoch;
-}
-
-function holdsAt(route: Route, epoch: number | undefined): boolean {
-  return stepsOf(route).every(({ helmert }) => {
-    if (helmert?.epoch === undefined) return true;
-    return epoch !== undefined && (helmert.rates !== undefined || Math.abs(epoch - helmert.epoch) < 0.01);
-  });
 }
 
 function epochNeeded(route: Route, request: Request): GroundgridError {
@@ -122,55 +115,4 @@ function summarise(route: Route, request: Request, where: Whereabouts | null, wa
 
 function widened([west, south, east, north]: Extent): Extent {
   return [west - AREA_MARGIN, south - AREA_MARGIN, east + AREA_MARGIN, north + AREA_MARGIN];
-}
-
-export function describeAccuracy(accuracy: number | null): string {
-  return accuracy === null ? "has no known accuracy" : `is stated to be good to ${accuracy} m`;
-}
-
-/** Names a grid, an epoch or a regional operation that would be at least twice as accurate. */
-function suggestBetter(chosen: Route, all: Route[], request: Request, where: Whereabouts, warn: Warn): void {
-  const bar = (accuracyOf(chosen) ?? Number.POSITIVE_INFINITY) / 2;
-  const helps = (accuracy: number | null, extent: Extent): boolean =>
-    accuracy !== null && accuracy <= bar && bar > 0.05 && coverage(extent, where) >= 0.5;
-  // Nothing does better than plain WGS 84 itself.
-  if (isNullRoute(chosen) && [request.source, request.target].some((crs) => crs.frame?.id === PLAIN_WGS84)) return;
-  const grid = gridOperations(request).find((operation) => helps(operation.accuracy, operation.area));
-  if (grid) warn("BETTER_OPERATION", `${describeGrid(grid)} Pass it with --shift-grid.`);
-  const other = all.find(
-    (route) => helps(accuracyOf(route), route.extent) && (route.legs.length === 1 || !holdsAt(route, request.epoch)),
-  );
-  if (!other || grid) return;
-  const only = onlyEpoch(other);
-  const needs = only === undefined ? "needs --epoch" : `needs coordinates at epoch ${only}`;
-  const catchIs = holdsAt(other, request.epoch)
-    ? `covers only part of the layer (--operation ${codeOf(other)})`
-    : needs;
-  warn("BETTER_OPERATION", `"${nameOf(other)}" ${describeAccuracy(accuracyOf(other))}, but ${catchIs}.`);
-}
-
-/** The grids that join the two frames, NTv2 first, then by accuracy, then the newer. */
-function gridOperations({ source, target }: Request): Operation[] {
-  const ends = [source.frame?.id, target.frame?.id];
-  const order = ({ steps, accuracy }: Operation): number =>
-    (accuracy ?? 50) + (steps[0].grid?.format === "NTv2" ? 0 : 99);
-  return operationTable()
-    .operations.filter((it) => needsGrid(it) && it.steps.length === 1 && ends.includes(it.from) && ends.includes(it.to))
-    .reverse()
-    .sort((first, second) => order(first) - order(second));
-}
-
-function describeGrid({ name, code, accuracy, steps }: Operation): string {
-  const { names = [], format } = steps[0].grid ?? {};
-  const file = format === "NTv2" ? names[0] : `that is published as ${format}, converted to NTv2`;
-  return `"${name}" (${code}) ${describeAccuracy(accuracy)}, and needs the grid ${file}.`;
-}
-
-function noOperation(request: Request): GroundgridError {
-  const [grid] = gridOperations(request);
-  const first = grid
-    ? `No shift ${framesOf(request)} is known without a grid. ${describeGrid(grid)} Pass it with --shift-grid`
-    : `No shift is known ${framesOf(request)}. Name the frame with --from or --to, give a grid with --shift-grid`;
-  const last = "or pass --assume-same-frame to apply no shift, which can be wrong by hundreds of metres.";
-  return new GroundgridError("NO_OPERATION", `${first}, ${last}`);
 }

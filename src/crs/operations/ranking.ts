@@ -25,6 +25,10 @@ export function accuracyOf({ legs }: Route): number | null {
   return Number.isNaN(sum) ? null : Number(sum.toFixed(4));
 }
 
+export function describeAccuracy(accuracy: number | null): string {
+  return accuracy === null ? "has no known accuracy" : `is stated to be good to ${accuracy} m`;
+}
+
 export function nameOf({ legs }: Route): string {
   return legs.map(({ operation, reversed }) => (reversed ? "Inverse of " : "") + operation.name).join(" + ");
 }
@@ -38,7 +42,11 @@ export function codeOf({ legs }: Route): string | undefined {
 /** Lower is better: direct before indirect, onshore before offshore, and then by accuracy. */
 function merit({ legs }: Route): number[] {
   const cost = legs.reduce((sum, leg) => sum + (leg.operation.accuracy ?? COST_OF_NO_ACCURACY) + COST_OF_A_LEG, 0);
-  return [+(legs.length > 1), +legs.some((leg) => leg.operation.offshore), Number(cost.toFixed(6))];
+  return [
+    +(legs.length > 1 || legs.some((leg) => leg.operation.assumed)),
+    +legs.some((leg) => leg.operation.offshore),
+    Number(cost.toFixed(6)),
+  ];
 }
 
 /** Best first, wherever the layer may be. Ties go as in PROJ: to the wider, the simpler, and then the later version. */

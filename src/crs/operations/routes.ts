@@ -1,6 +1,6 @@
 import type { Extent } from "../../core/crs.js";
 import { overlap, WORLD } from "./extents.js";
-import { isNull, type Operation, operationTable, PLAIN_WGS84, type Step } from "./table.js";
+import { hasRates, isNull, type Operation, operationTable, PLAIN_WGS84, type Step } from "./table.js";
 
 export interface Leg {
   operation: Operation;
@@ -21,6 +21,18 @@ export const endOf = ({ operation, reversed }: Leg): string => (reversed ? opera
 export const stepsOf = ({ legs }: Route): Step[] => legs.flatMap((leg) => leg.operation.steps);
 export const isNullRoute = (route: Route): boolean => stepsOf(route).every(isNull);
 
+/** The one year at which a time-specific route holds. */
+export function onlyEpoch(route: Route): number | undefined {
+  return stepsOf(route).find((step) => step.helmert?.epoch !== undefined && !hasRates(step))?.helmert?.epoch;
+}
+
+export function holdsAt(route: Route, epoch: number | undefined): boolean {
+  return stepsOf(route).every(({ helmert }) => {
+    if (helmert?.epoch === undefined) return true;
+    return epoch !== undefined && (helmert.rates !== undefined || Math.abs(epoch - helmert.epoch) < 0.01);
+  });
+}
+
 let catalogued: Map<string, Operation[]> | undefined;
 
 /** By frame, the operations that may be chosen unasked. */
@@ -37,7 +49,10 @@ function operationsByFrame(): Map<string, Operation[]> {
 
 /** The frames, joined by the catalogue's operations and by any that the two CRSs state. */
 export class FrameGraph {
-  constructor(private readonly stated: readonly Operation[]) {}
+  constructor(
+    private readonly stated: readonly Operation[],
+    private readonly isBarred?: (operation: Operation) => boolean,
+  ) {}
 
   /**
    * Direct routes, those through one hub, and the shortest where that is longer. Where an end is a dynamic frame, long
@@ -97,7 +112,8 @@ export class FrameGraph {
   }
 
   private operationsAt(frame: string): readonly Operation[] {
-    const known = operationsByFrame().get(frame) ?? [];
+    const all = operationsByFrame().get(frame) ?? [];
+    const known = this.isBarred ? all.filter((operation) => !this.isBarred?.(operation)) : all;
     const stated = this.stated.filter((operation) => operation.from === frame || operation.to === frame);
     return stated.length > 0 ? [...known, ...stated] : known;
   }

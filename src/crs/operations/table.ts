@@ -10,7 +10,8 @@ export const NATRF2022 = "EPSG:1422";
 export interface Step {
   helmert?: Helmert;
   offset?: [lon: number, lat: number];
-  grid?: { names: string[]; format: string };
+  /** `reversedNames` are files that hold the same shift the other way round. */
+  grid?: { names: string[]; reversedNames?: string[]; format: string };
   /** Within a chain: whether the step runs backwards, and the frame that it leads to. */
   reversed?: boolean;
   reaches?: string;
@@ -30,24 +31,36 @@ export interface Operation {
   steps: Step[];
   /** Never chosen unasked: it needs a grid, or is superseded, a repeat of another, or known to be wrong. */
   byRequest?: boolean;
+  /** Chosen only where these frames are among the ends, or where both ends are geocentric. Elsewhere it would displace a better way. */
+  only?: string[] | "geocentric";
+  /** Not published: two realisations are taken as one, for want of better. */
+  assumed?: boolean;
+  /** Withdrawn, or a grid that a later one has replaced: never advised. */
+  superseded?: boolean;
 }
 
 export interface FrameFacts extends Ellipsoid {
   /** Fixed to the whole Earth, so that coordinates drift with the plates. */
   dynamic?: boolean;
   ensemble?: boolean;
+  /** Within a few metres of WGS 84, as the frames of satellite geodesy are. */
+  geocentric?: boolean;
+  /** Shared by realisations that agree with each other better than any does with plain WGS 84. */
+  families?: string[];
 }
 
 export interface Table {
   operations: Operation[];
   frames: Record<string, FrameFacts | undefined>;
+  /** By family, our estimate in metres of how far its realisations lie apart. */
+  families: Record<string, number>;
   /** Rotation rates, position-vector, in arc-seconds a year. */
   plates: Record<string, number[]>;
 }
 
 let table: Table | undefined;
 
-/** data/operations.json, which scripts/make-operations.mjs makes. It is read on first use. */
+/** data/operations.json, which scripts/catalogue/make-operations.mjs makes. It is read on first use. */
 export function operationTable(): Table {
   table ??= JSON.parse(readPackageFile("data/operations.json").toString()) as Table;
   return table;
@@ -55,6 +68,10 @@ export function operationTable(): Table {
 
 export function needsGrid({ steps }: Operation): boolean {
   return steps.some((step) => step.grid);
+}
+
+export function hasRates(step: Step): boolean {
+  return step.helmert?.rates !== undefined;
 }
 
 /** Whether a step's values are all zero. */

@@ -3,6 +3,7 @@ import { meridianName } from "../catalogue/meridians.js";
 import { type DatumRecord, datumsNamed, findCrs, findDatum } from "../catalogue/records.js";
 import { datumParts, knownDatum } from "../catalogue/registered.js";
 import { isEnlargement, onTrueEllipsoid, sameEllipsoid } from "../figures.js";
+import { withDoubt } from "./doubts.js";
 import { badSyntax } from "./refusals.js";
 
 /** What a definition says of its datum, beside the ellipsoid and the prime meridian. */
@@ -38,8 +39,15 @@ export function withShift(crs: Crs, shift: Shift): Crs {
 export function onDatum(crs: Crs & { ellipsoid: Ellipsoid }, stated: StatedDatum): Crs {
   const meridian = crs.primeMeridian ?? 0;
   const record = resolve(stated, crs.ellipsoid, meridian);
-  if (!record)
-    return withShift(NO_NAME.test(stated.name) ? crs : { ...crs, frame: { name: stated.name } }, stated.shift);
+  if (!record) {
+    if (NO_NAME.test(stated.name)) return withShift(crs, stated.shift);
+    const [namesake] = datumsNamed(stated.name);
+    const doubt =
+      namesake &&
+      `The datum "${stated.name}" is on the ellipsoid ${namesake.ellipsoid.name}, and the definition gives another ` +
+        `(a = ${crs.ellipsoid.a} m). Its values were taken, on a frame that is not known.`;
+    return withShift(withDoubt({ ...crs, frame: { name: stated.name } }, doubt), stated.shift);
+  }
   if (!record.frameId) return withShift(crs, stated.shift);
   const datum = record.frameId === record.code ? record : knownDatum(record.frameId);
   const { primeMeridian, frame } = datumParts(datum);
@@ -54,6 +62,15 @@ function isRounded(stated: number, exact: number): boolean {
   return [6, 7, 8].some((decimals) => 1 / Number((1 / exact).toFixed(decimals)) === stated);
 }
 
+/** Names that follow a rule, where the catalogue has only the name that the rule leads to. */
+function otherSpellings(name: string): string[] {
+  // EPSG now calls a country's ETRS89 "ETRS89-NOR [EUREF89]", with the name that it had before in the brackets.
+  const national = /^(?:D_)?ETRS_?(?:19)?89[-_][A-Z]{3}(?![A-Za-z])(.*)/.exec(name);
+  if (national) return [national[1], "ETRS89"].filter(Boolean);
+  // Autodesk names the HARN of each state, as in HARN/WI.
+  return /^(HARN|HPGN)([/_][A-Z]{2,4})?$/.test(name) ? ["NAD83(HARN)"] : [];
+}
+
 function resolve({ name, id, baseId }: StatedDatum, ellipsoid: Ellipsoid, meridian: number): DatumRecord | undefined {
   const base = baseId ? findCrs(baseId) : undefined;
   // ESRI's county datums, such as D_NAD_1983_HARN_Adj_WI_WK, are their frame with a raised ellipsoid.
@@ -62,7 +79,7 @@ function resolve({ name, id, baseId }: StatedDatum, ellipsoid: Ellipsoid, meridi
   const candidates = [
     id ? findDatum(id) : undefined,
     ...(NO_NAME.test(name) ? [] : datumsNamed(name)),
-    ...stems.flatMap(datumsNamed),
+    ...[...stems, ...otherSpellings(name)].flatMap(datumsNamed),
     base && "datum" in base ? findDatum(base.datum) : undefined,
   ].filter((datum) => datum !== undefined && agrees(ellipsoid, datum.ellipsoid)) as DatumRecord[];
   const onMeridian = (datum: DatumRecord): boolean => Math.abs(datum.primeMeridian - meridian) < SAME_MERIDIAN;

@@ -6,7 +6,9 @@ import { checkedEllipsoid } from "../figures.js";
 import { axesFrom, readConversion } from "../methods/conversion.js";
 import { quantityOf, roleOf } from "../methods/parameters.js";
 import { DEGREE, lengthUnit } from "../units.js";
+import { countyVariation } from "./county-variations.js";
 import { onDatum, type StatedDatum, sevenParameters } from "./datum.js";
+import { misnamedParts, withDoubt } from "./doubts.js";
 import { readProjString } from "./proj.js";
 import { badSyntax, geocentric, unsupported } from "./refusals.js";
 import { childOf, childrenOf, idOf, nameOf, numberOf, requiredChild, type WktNode } from "./wkt-tree.js";
@@ -15,8 +17,10 @@ import { angleUnitOf, lengthUnitOf, unitSizeOf } from "./wkt-units.js";
 type Geodetic = Crs & { ellipsoid: Ellipsoid };
 
 /** Old files write Web Mercator as a plain Mercator on WGS 84, and only their name or code tells the two apart. */
-const WEB_MERCATOR = /pseudomercator$|^wgs(19)?84webmercator|^popularvisualisation|^google/;
+const WEB_MERCATOR = /pseudomercator$|^wgs(19)?84webmercator$|^popularvisualisation|^google/;
 const WEB_MERCATOR_CODES = /:(3857|3785|900913|102100|102113)$/;
+
+type Grid = Pick<Geodetic, "projection" | "axes" | "ellipsoid"> & { doubt?: string };
 
 /** Reads GEOGCS, GEOGCRS or GEODCRS. */
 export function readGeographic(node: WktNode): Crs {
@@ -27,7 +31,7 @@ export function readGeographic(node: WktNode): Crs {
   if (axesFrom(directionsOf(node))) {
     throw unsupported(`"${nameOf(node)}" counts longitude west or latitude south, which is not supported.`);
   }
-  return onDatum({ ...readBase(node), ...describe(node) }, readDatum(node));
+  return withDoubt(onDatum({ ...readBase(node), ...describe(node) }, readDatum(node)), ...misnamedParts(node));
 }
 
 /** Reads PROJCS or PROJCRS. */
@@ -36,11 +40,9 @@ export function readProjected(node: WktNode): Crs {
   const base = readBase(baseNode);
   const unit = axisUnit(node, lengthUnitOf);
   if (!unit) throw badSyntax(`"${nameOf(node)}" has no UNIT for its coordinates.`);
-  const { projection, ellipsoid, axes } = readGrid(node, base, unit);
-  return onDatum(
-    { ...base, ...describe(node), ellipsoid, projection, unit, ...(axes && { axes }) },
-    readDatum(baseNode),
-  );
+  const { projection, ellipsoid, axes, doubt } = readGrid(node, base, unit);
+  const grid = { ...base, ...describe(node), ellipsoid, projection, unit, ...(axes && { axes }) };
+  return withDoubt(onDatum(grid, readDatum(baseNode)), doubt, ...misnamedParts(node));
 }
 
 /** What geographic and projected CRSs state alike: name, code, area of use, and a third axis. */
@@ -115,16 +117,18 @@ function readDatum(node: WktNode): StatedDatum {
   return { name: nameOf(datum), id: idOf(datum), baseId: idOf(node), shift };
 }
 
-function readGrid(node: WktNode, base: Geodetic, unit: Unit): Pick<Geodetic, "projection" | "axes" | "ellipsoid"> {
+function readGrid(node: WktNode, base: Geodetic, unit: Unit): Grid {
   const holder = childOf(node, "CONVERSION") ?? node;
   const method = requiredChild(holder, "PROJECTION", "METHOD");
   const stated = childrenOf(holder, "PARAMETER").map((parameter): [string, number] => {
     const name = nameOf(parameter);
     const quantity = quantityOf(nameOf(method).startsWith("PROJ ") ? name : roleOf(name));
+    // ESRI's WKT2 leaves out metres and degrees, where PROJ's leaves out the CRS's own units. Their names tell them apart.
+    const esriWkt2 = holder !== node && name.includes("_") && !nameOf(method).startsWith("PROJ ");
     const size = {
-      angle: () => (angleUnitOf(parameter) ?? base.unit).size,
+      angle: () => (angleUnitOf(parameter) ?? (esriWkt2 ? DEGREE : base.unit)).size,
       // ESRI's Height is in metres whatever the grid's unit is.
-      length: () => lengthUnitOf(parameter)?.size ?? (name === "Height" ? 1 : unit.size),
+      length: () => lengthUnitOf(parameter)?.size ?? (esriWkt2 || name === "Height" ? 1 : unit.size),
       scale: () => unitSizeOf(parameter) ?? 1,
     }[quantity]();
     return [name, numberOf(parameter, 1) * size];
@@ -135,15 +139,30 @@ function readGrid(node: WktNode, base: Geodetic, unit: Unit): Pick<Geodetic, "pr
     if (!projection) throw badSyntax(`"${nameOf(node)}" is projected, but its PROJ string is not.`);
     return { projection, axes: axes ?? axesFrom(directionsOf(node)), ellipsoid };
   }
-  // GeoTools repeats the semi-axes among the parameters, where they may be those of a sphere.
-  const { semi_major: a, semi_minor: b } = Object.fromEntries(stated);
-  const figure = a && b ? checkedEllipsoid({ a, f: (a - b) / a }) : base.ellipsoid;
-  const parameters = a && b ? stated.filter(([name]) => !/^semi_m(aj|in)or$/.test(name)) : stated;
-  const code = idOf(method)?.slice("EPSG:".length);
-  const grid = readConversion({ method: nameOf(method), code, parameters, directions: directionsOf(node) }, figure);
+  // GeoTools gives a semi-axis among the parameters, or both, where they may be those of a sphere.
+  const semiAxes = stated.filter(([name]) => /^semi_m(aj|in)or$/i.test(name));
+  const given = Object.fromEntries(semiAxes.map(([name, metres]) => [name.toLowerCase(), metres]));
+  const { semi_major: a = base.ellipsoid.a, semi_minor: b = base.ellipsoid.a * (1 - base.ellipsoid.f) } = given;
+  const figure = semiAxes.length > 0 ? checkedEllipsoid({ a, f: (a - b) / a }) : base.ellipsoid;
+  // OGC's WKT1 has one name for the equidistant cylindrical of the sphere and of the ellipsoid.
+  const code = nameOf(method) === "Equirectangular" && idOf(node) === "EPSG:4087" ? "EPSG:1028" : idOf(method);
+  const conversion = {
+    method: nameOf(method),
+    code: code?.slice("EPSG:".length),
+    parameters: stated.filter((parameter) => !semiAxes.includes(parameter)),
+    directions: directionsOf(node),
+  };
+  const county = countyVariation(conversion, figure, unit);
+  const grid = { ...readConversion(county?.conversion ?? conversion, figure), ellipsoid: county?.figure ?? figure };
+  // Web Mercator's own method puts the ellipsoid's latitudes on a sphere, so a stated sphere says nothing more.
+  if (grid.projection.method === "webmerc" && figure.a === base.ellipsoid.a)
+    return { ...grid, ellipsoid: base.ellipsoid };
   const isWeb = WEB_MERCATOR.test(nameKey(nameOf(node))) || WEB_MERCATOR_CODES.test(idOf(node) ?? "");
-  const onSphere = isWeb && grid.projection.method === "merc" && node.keyword === "PROJCS";
-  return { ...grid, ellipsoid: onSphere ? { a: figure.a, f: 0 } : figure };
+  if (!isWeb || grid.projection.method !== "merc" || node.keyword !== "PROJCS" || figure.f === 0) return grid;
+  const doubt =
+    `"${nameOf(node)}" is Web Mercator by its name or code, and Mercator on the ellipsoid by its method. The name was ` +
+    "taken, since older programs wrote Web Mercator so. The two are up to 43 km apart: for the other, give EPSG:3395.";
+  return { ...grid, ellipsoid: { a: figure.a, f: 0 }, doubt };
 }
 
 /** PROJ, and we, write a method that has no name in WKT as "PROJ name", with its parameters under their own names. */

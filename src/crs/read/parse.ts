@@ -2,6 +2,7 @@ import type { Crs } from "../../core/crs.js";
 import { excerpt } from "../catalogue/names.js";
 import { NO_CRS, NO_CRS_WKT, NONE } from "../none.js";
 import { readCode } from "./code.js";
+import { readName } from "./name.js";
 import { readProjString } from "./proj.js";
 import { projJsonTree } from "./projjson.js";
 import { badSyntax } from "./refusals.js";
@@ -12,7 +13,7 @@ import { parseWktTree } from "./wkt-tree.js";
 const MAX_LENGTH = 200_000;
 
 /**
- * Reads a CRS from a code such as "EPSG:25830", an OGC URN or URL, a PROJ string, WKT1 (OGC or ESRI), WKT2 or PROJJSON.
+ * Reads a CRS from a code such as "EPSG:25830", a registered name, an OGC URN or URL, a PROJ string, WKT or PROJJSON.
  * Throws CRS_SYNTAX, CRS_UNKNOWN or CRS_UNSUPPORTED rather than pass over any part that bears on the coordinates.
  */
 export function parseCrs(text: string): Crs {
@@ -23,13 +24,24 @@ export function parseCrs(text: string): Crs {
   const definition = text.replaceAll("\0", "").trim();
   if (definition.toLowerCase() === NONE || definition === NO_CRS_WKT) return NO_CRS;
   if (definition.startsWith("{")) return readWkt([projJsonTree(definition)]);
-  if (/^[a-z_]+\s*[[(]/i.test(definition)) return readWkt(parseWktTree(definition));
+  // A name such as "NTF (Paris)" starts as WKT does, but has no quotation mark.
+  const isWkt = /^[a-z_]+\s*[[(]/i.test(definition);
+  if (isWkt) return (definition.includes('"') ? undefined : readName(definition)) ?? readWkt(parseWktTree(definition));
   if (/^\+[a-z]|(^|\s)\+?(proj|init) ?=/i.test(definition)) return readProjString(definition);
   const crs = readCode(definition);
   if (crs) return crs;
   if (/^projection\s/i.test(definition)) {
     throw badSyntax("This is ArcInfo's old keyword format, which is not read. Pass --from with the CRS's EPSG code.");
   }
+  const named = readName(definition);
+  if (named) return named;
   const found = definition ? `"${excerpt(definition)}" is not a CRS` : "The CRS is empty";
-  throw badSyntax(`${found}. Give a code such as EPSG:25830, a PROJ string, WKT or PROJJSON.`);
+  throw badSyntax(
+    `${found}. Give a code such as EPSG:25830, a PROJ string, WKT or PROJJSON. \`groundgrid crs WORDS\` finds a code.`,
+  );
+}
+
+/** Reads what `crsText` wrote into a file. There `+proj=eqc` is always the spherical form, as it was in version 0.1. */
+export function parseStoredCrs(text: string): Crs {
+  return parseCrs(/^\+proj=eqc (?!.*\+R=)/.test(text) ? `${text} +spherical` : text);
 }

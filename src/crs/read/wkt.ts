@@ -1,5 +1,4 @@
 import type { Crs, HeightType, Vertical } from "../../core/crs.js";
-import { identified } from "../catalogue/identify.js";
 import { nameKey } from "../catalogue/names.js";
 import { findCrs, verticalsOnDatum } from "../catalogue/records.js";
 import { ELLIPSOIDAL_HEIGHT, verticalOfRecord } from "../catalogue/registered.js";
@@ -7,6 +6,7 @@ import { METRE } from "../units.js";
 import { WGS84_FRAME } from "../wgs84.js";
 import { type Shift, withShift } from "./datum.js";
 import { readGeographic, readProjected } from "./horizontal.js";
+import { recognised } from "./recognise.js";
 import { badSyntax, geocentric, unsupported, verticalOnly } from "./refusals.js";
 import { childOf, childrenOf, idOf, nameOf, numberOf, requiredChild, type WktNode } from "./wkt-tree.js";
 import { angleUnitOf, lengthUnitOf, unitSizeOf } from "./wkt-units.js";
@@ -39,7 +39,7 @@ const HELMERT_PARAMETERS = [
 /** The CRS that a WKT tree of any version describes, with its registered code where it has one. */
 export function readWkt(roots: WktNode[]): Crs {
   const whole = { keyword: "COMPD_CS", values: [roots.map(nameOf).join(" + ")], children: roots };
-  return identified(readCrs(roots.length === 1 ? roots[0] : whole));
+  return recognised(readCrs(roots.length === 1 ? roots[0] : whole));
 }
 
 function readCrs(node: WktNode): Crs {
@@ -74,7 +74,7 @@ function readCompound(node: WktNode): Crs {
       `The compound CRS "${nameOf(node)}" has a ${(third ?? heights).keyword}, where only heights can be.`,
     );
   }
-  const horizontal = identified(readCrs(first));
+  const horizontal = recognised(readCrs(first));
   return {
     ...horizontal,
     name: nameOf(node),
@@ -122,7 +122,8 @@ function readBound(node: WktNode): Crs {
       `The CRS is bound to "${nameOf(target)}", and only a shift to WGS 84 is supported. Give its source CRS alone.`,
     );
   }
-  return withShift(source, readShift(requiredChild(node, "ABRIDGEDTRANSFORMATION")));
+  // A code inside is that of the source alone, and the shift is what the text adds to it.
+  return { ...withShift(source, readShift(requiredChild(node, "ABRIDGEDTRANSFORMATION"))), shiftBinds: true };
 }
 
 function readShift(node: WktNode): Shift {

@@ -8,7 +8,15 @@ import { writtenForm } from "../methods/conversion.js";
 import { quantityOf } from "../methods/parameters.js";
 import { unsupported } from "../read/refusals.js";
 import { DEGREE, FOOT, GRAD, METRE, US_FOOT } from "../units.js";
-import { datumRecordOf, element, inverseFlattening, quote, titleOf, verticalRecordOf } from "./wkt-parts.js";
+import {
+  datumRecordOf,
+  element,
+  inverseFlattening,
+  onDatumsMeridian,
+  quote,
+  titleOf,
+  verticalRecordOf,
+} from "./wkt-parts.js";
 
 const UNIT_NAMES = new Map([
   [METRE.name, "Meter"],
@@ -19,7 +27,8 @@ const UNIT_NAMES = new Map([
 ]);
 
 /** The CRS as the text of a `.prj`. Throws CRS_UNSUPPORTED for a projection that ESRI's WKT has no way to say. */
-export function toEsriWkt(crs: Crs): string {
+export function toEsriWkt(given: Crs): string {
+  const crs = onDatumsMeridian(given);
   const record = matchingRecord(crs);
   const datum = datumOf(crs, record);
   const { primeMeridian = 0, projection, vertical } = crs;

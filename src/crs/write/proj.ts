@@ -12,7 +12,8 @@ const ORDER = ["lat_0", "lon_0", "lonc", "lat_1", "lat_2", "lat_ts", "alpha", "g
  * The CRS as a PROJ string. That notation names three frames only, and has no place for a vertical datum, an epoch, or
  * angles in grads: {@link crsText} loses none of them.
  */
-export function toProjString(crs: Crs): string {
+export function toProjString(given: Crs): string {
+  const crs = withStatedSphere(given);
   const { projection, frame, primeMeridian, axes, vertical } = crs;
   const rank = (key: string): number => (ORDER.indexOf(key) + ORDER.length + 1) % (ORDER.length + 1);
   const parameters = Object.entries(projection?.parameters ?? {}).sort(([a], [b]) => rank(a) - rank(b));
@@ -35,9 +36,18 @@ export function toProjString(crs: Crs): string {
     .join(" ");
 }
 
+/** PROJ has no flag for the spherical form of eqc: it is asked for by giving the sphere. */
+function withStatedSphere(crs: Crs): Crs {
+  const { spherical, ...parameters } = crs.projection?.parameters ?? {};
+  return spherical
+    ? { ...crs, projection: { method: "eqc", parameters, ellipsoid: { a: figureOf(crs).a, f: 0 } } }
+    : crs;
+}
+
 /** The value of `+datum` that says a CRS's frame and ellipsoid, if any does. */
 export function projDatumOf({ frame, projection }: Crs): string | undefined {
-  if (!frame?.id || projection?.ellipsoid || frame.toWgs84 || frame.grids) return undefined;
+  if (!frame?.id || projection?.ellipsoid || projection?.parameters.spherical || frame.toWgs84 || frame.grids)
+    return undefined;
   return PLAIN_DATUMS.find((name) => PROJ_DATUMS.get(name) === frame.id);
 }
 

@@ -4,7 +4,7 @@ import { matchingCrs, matchingRecord } from "../catalogue/identify.js";
 import { sameCrs, sameShift, sameVertical } from "../compare.js";
 import { writtenForm } from "../methods/conversion.js";
 import { isNoCrs, NO_CRS_WKT, NONE } from "../none.js";
-import { parseCrs } from "../read/parse.js";
+import { parseCrs, parseStoredCrs } from "../read/parse.js";
 import { WGS84_CRS } from "../wgs84.js";
 import { projDatumOf, toProjString } from "./proj.js";
 import { toWkt2 } from "./wkt2.js";
@@ -35,8 +35,9 @@ export function crsText(crs: Crs): string {
 
 function readsBack(text: string, crs: Crs): boolean {
   try {
-    const read = parseCrs(text);
-    return sameCrs(read, crs) && sameShift(read.frame, crs.frame) && sameVertical(read.vertical, crs.vertical);
+    return [parseCrs(text), parseStoredCrs(text)].every(
+      (read) => sameCrs(read, crs) && sameShift(read.frame, crs.frame) && sameVertical(read.vertical, crs.vertical),
+    );
   } catch (caught) {
     // A name with a blank in it, say, has no place in a PROJ string.
     userError(caught);

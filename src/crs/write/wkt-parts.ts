@@ -1,12 +1,15 @@
 import type { Crs, Ellipsoid, Vertical } from "../../core/crs.js";
+import { meridianName } from "../catalogue/meridians.js";
 import { UNNAMED } from "../catalogue/names.js";
 import {
   type DatumRecord,
+  datumsNamed,
   findCrs,
   findDatum,
   type HorizontalRecord,
   type VerticalRecord,
 } from "../catalogue/records.js";
+import { countedFrom } from "../methods/parameters.js";
 
 // What the two WKT writers share.
 
@@ -31,6 +34,25 @@ export function inverseFlattening({ f }: Ellipsoid): number {
 export function datumRecordOf({ frame }: Crs, record: HorizontalRecord | undefined): DatumRecord | undefined {
   const code = frame ? frame.id : record?.datum;
   return code ? findDatum(code) : undefined;
+}
+
+/**
+ * A datum fixes its prime meridian, and GDAL can't use WKT that joins it to another. So a grid has its longitudes counted
+ * from the datum's meridian, and longitude and latitude go under the datum's twin on their own, such as NTF for NTF (Paris).
+ */
+export function onDatumsMeridian(crs: Crs): Crs {
+  const { frame, primeMeridian = 0 } = crs;
+  const datum = frame?.id === undefined ? undefined : findDatum(frame.id);
+  if (!datum || Math.abs(datum.primeMeridian - primeMeridian) < 1e-6) return crs;
+  if (crs.projection) {
+    const projection = countedFrom(crs.projection, datum.primeMeridian - primeMeridian);
+    return projection ? { ...crs, projection, primeMeridian: datum.primeMeridian } : crs;
+  }
+  const stem = datum.shortName.replace(/ \(.*\)$/, "");
+  const twin = datumsNamed(primeMeridian === 0 ? stem : `${stem} ${meridianName(primeMeridian)}`).find(
+    (each) => Math.abs(each.primeMeridian - primeMeridian) < 1e-6,
+  );
+  return twin ? { ...crs, frame: { ...frame, name: twin.shortName, id: twin.frameId } } : crs;
 }
 
 export function verticalRecordOf({ id }: Vertical): VerticalRecord | undefined {

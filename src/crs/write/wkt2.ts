@@ -8,7 +8,15 @@ import { writtenForm } from "../methods/conversion.js";
 import { EPSG_PARAMETERS, isFlag, quantityOf } from "../methods/parameters.js";
 import { DEGREE, METRE } from "../units.js";
 import { WGS84_CRS } from "../wgs84.js";
-import { datumRecordOf, element, inverseFlattening, quote, titleOf, verticalRecordOf } from "./wkt-parts.js";
+import {
+  datumRecordOf,
+  element,
+  inverseFlattening,
+  onDatumsMeridian,
+  quote,
+  titleOf,
+  verticalRecordOf,
+} from "./wkt-parts.js";
 
 const DIRECTIONS: Record<string, [name: string, direction: string]> = {
   e: ["easting (E)", "east"],
@@ -20,7 +28,7 @@ const DIRECTIONS: Record<string, [name: string, direction: string]> = {
 /** The CRS as WKT2 (ISO 19162:2019), on one line. A method that has no name there is written as "PROJ name". */
 export function toWkt2(crs: Crs): string {
   const { vertical, frame, epoch } = crs;
-  let text = horizontal(crs);
+  let text = horizontal(onDatumsMeridian(crs));
   if (frame?.toWgs84 || frame?.grids) text = bound(text, frame);
   if (vertical && vertical.type !== "ellipsoidal") {
     text = element("COMPOUNDCRS", quote(titleOf(crs)), text, heights(vertical), idElement(matchingCrs(crs)?.id));
@@ -29,7 +37,7 @@ export function toWkt2(crs: Crs): string {
 }
 
 function idElement(id: string | number | undefined): string | undefined {
-  const [, authority, code] = /^(\w+):(\d+)$/.exec(typeof id === "number" ? `EPSG:${id}` : (id ?? "")) ?? [];
+  const [, authority, code] = /^(EPSG|ESRI):(\d+)$/.exec(typeof id === "number" ? `EPSG:${id}` : (id ?? "")) ?? [];
   return authority && element("ID", quote(authority), code);
 }
 

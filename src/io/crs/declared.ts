@@ -1,5 +1,6 @@
 import { GroundgridError, userError } from "../../core/errors.js";
 import { sameCrs } from "../../crs/compare.js";
+import { warnOfDoubts } from "../../crs/read/doubts.js";
 import type { OpenOptions } from "../format.js";
 import type { Declared } from "./record.js";
 
@@ -16,6 +17,7 @@ export function chooseCrs(read: () => Declared | undefined, options: OpenOptions
       throw new GroundgridError(error.code, `${error.reason} If you know the layer's CRS, pass it with --from.`, error);
     }
   }
+  warnOfDoubts(from ?? declared?.crs, warn);
   if (!from) return declared && { crs: declared.crs, epoch: declared.epoch ?? declared.crs.epoch };
   const agrees = declared && sameCrs(declared.crs, from);
   if (declared && !agrees) {

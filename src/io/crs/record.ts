@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
-import { parseCrs } from "../../crs/read/parse.js";
+import { parseStoredCrs } from "../../crs/read/parse.js";
 import { crsText } from "../../crs/write/text.js";
 import { fileError } from "../files/system-errors.js";
 import { decodeSmallText } from "../text/charsets.js";
@@ -38,7 +38,7 @@ export function readCrsRecord(value: unknown): Declared & Pick<CrsRecord, "prj">
       "The record of the exact CRS is damaged. Pass --from with the layer's CRS.",
     );
   }
-  const parsed = parseCrs(crs);
+  const parsed = parseStoredCrs(crs);
   return { crs: parsed, epoch: epoch ?? parsed.epoch, prj };
 }
 

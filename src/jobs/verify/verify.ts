@@ -3,7 +3,7 @@ import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import type { Summary } from "../../core/summary.js";
 import { sameCrs } from "../../crs/compare.js";
 import { isNoCrs, NO_CRS } from "../../crs/none.js";
-import { parseCrs } from "../../crs/read/parse.js";
+import { parseStoredCrs } from "../../crs/read/parse.js";
 import { summarizeCrs } from "../../crs/write/summary.js";
 import { isStandard } from "../../crs/write/text.js";
 import { traitsOfName } from "../../io/formats.js";
@@ -149,7 +149,7 @@ function compareSummary({ features, target }: Summary, counts: Counts, output: S
     found.fail("summary", `${told}, but the input has ${counts.input} and the output ${counts.output}.`);
   }
   const { crs } = output.reader.layer;
-  if (!sameCrs(parseCrs(target.definition), crs)) {
+  if (!sameCrs(parseStoredCrs(target.definition), crs)) {
     found.fail("summary", `The run wrote ${target.name}, but the output declares ${crs.name}.`);
   }
 }

@@ -6,10 +6,11 @@ import { type Limits, withDefaultLimits } from "../../core/limits.js";
 import type { Warn } from "../../core/warnings.js";
 import { adoptFrame } from "../../crs/compare.js";
 import { isNoCrs, needsCrs } from "../../crs/none.js";
-import { chooseRoute, describeAccuracy, type OperationSummary } from "../../crs/operations/choose.js";
-import type { Whereabouts } from "../../crs/operations/ranking.js";
+import { chooseRoute, type OperationSummary } from "../../crs/operations/choose.js";
+import { describeAccuracy, type Whereabouts } from "../../crs/operations/ranking.js";
 import { framesOf, type Request } from "../../crs/operations/request.js";
 import { merged, nearlyEqual, type Shift, shiftsOf } from "../../crs/operations/shifts.js";
+import { warnOfDoubts } from "../../crs/read/doubts.js";
 import { readShiftGridHeader } from "../../io/raster/shift-grid.js";
 import type { HeightOptions } from "../heights/options.js";
 import { type EpochOptions, type Epochs, planEpochs } from "./epochs.js";
@@ -74,6 +75,7 @@ export function draftReprojection(options: ReprojectOptions, layer: Layer, warn:
   if (isNoCrs(layer.crs)) throw needsCrs("Reprojecting");
   if (to !== "utm" && isNoCrs(to))
     throw new GroundgridError("BAD_OPTION", "--to takes a CRS. To drop a layer's CRS, pass --from none.");
+  for (const crs of [layer.crs, to]) if (crs !== "utm") warnOfDoubts(crs, warn);
   const limits = withDefaultLimits(options.limits);
   const source = to === "utm" ? layer.crs : adoptFrame(layer.crs, to);
   // A UTM zone is on the layer's own frame, so the layer's CRS stands in for it until the zone is known.

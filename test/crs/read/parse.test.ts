@@ -47,7 +47,7 @@ describe("codes", () => {
     ["EPSG:25830+4326", "CRS_UNSUPPORTED", /not a vertical CRS/],
     ["EPSG:22300", "CRS_UNSUPPORTED", /Tunisia Mining Grid/],
     ["EPSG:31300", "CRS_UNSUPPORTED", /EPSG:31370/],
-    ["EPSG:4087", "CRS_UNSUPPORTED", /sphere only/],
+    ["EPSG:9311", "CRS_UNSUPPORTED", /sphere only/],
     ["EPSG:7912@soon", "CRS_SYNTAX", /is not a CRS/],
     ["", "CRS_SYNTAX", /empty/],
     ["Projection    UTM\nZone 10", "CRS_SYNTAX", /ArcInfo/],

@@ -46,7 +46,7 @@ describe("WKT1", () => {
   });
 
   test.each([
-    ["D_Korea_Geodetic_Datum_2002", undefined, { name: "Korea 2000", id: "EPSG:6737" }],
+    ["D_Korea_Geodetic_Datum_2002", undefined, { name: "KGD2002", id: "EPSG:6737" }],
     ["European_Terrestrial_Reference_System_1989", undefined, { name: "ETRS89", id: "EPSG:6258" }],
     ["D_NAD_1983_HARN_Adj_MN_Elsewhere", '"Raised",6378500,298.257222101', { name: "NAD83(HARN)", id: "EPSG:6152" }],
     ["NAD83", undefined, { name: "NAD83", id: "EPSG:6269" }],

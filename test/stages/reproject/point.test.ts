@@ -15,13 +15,13 @@ const failure = (code, pattern = /./) => expect.objectContaining({ code, message
 const MADRID = [-3.7, 40.4];
 
 describe("the operation chosen", () => {
-  // echo LAT LON H EPOCH | cs2cs -d 10 FROM TO, in PROJ 9.1.1 with no grids.
+  // echo LAT LON H EPOCH | cs2cs -d 10 FROM TO, in PROJ 9.1.1 with no grids. EPSG:8970 is by 9.5.1, which has more digits.
   test.each([
     ["EPSG:4230", "EPSG:4258", MADRID, undefined, [-3.701305138, 40.3988189127], "EPSG:1632"],
     ["EPSG:4267", "EPSG:4269", [-79, 35.5], undefined, [-78.9997500635, 35.500096188], "EPSG:1173+EPSG:1188"],
     ["EPSG:4277", "EPSG:4326", [-1, 52], undefined, [-1.0015262258, 52.0004395745], "EPSG:1314"],
     ["EPSG:4326", "EPSG:4277", [-1, 52], undefined, [-0.9984736031, 51.999560347], "EPSG:1314"],
-    ["EPSG:7912", "EPSG:6319", [-105, 40, 1600], 2024.5, [-104.9999846316, 39.9999952007, 1600.855263], "EPSG:8970"],
+    ["EPSG:7912", "EPSG:6319", [-105, 40, 1600], 2024.5, [-104.999984633, 39.9999951965, 1600.854753], "EPSG:8970"],
     ["EPSG:7912", "EPSG:7931", [10, 50, 300], 2024.5, [9.9999908665, 49.9999943524, 299.985615], expect.any(String)],
     ["EPSG:7912", "EPSG:4937", [10, 50, 300], 2024.5, [9.9999903534, 49.9999949946, 299.998158], expect.any(String)],
   ])("from %s to %s is PROJ's", (from, to, position, epoch, expected, code) => {

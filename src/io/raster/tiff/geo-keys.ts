@@ -31,7 +31,7 @@ const METHODS = new Map<unknown, string>([
   [14, "stere lat_0 lon_0 k_0"],
   [15, "stere lon_0"],
   [16, "sterea lat_0 lon_0 k_0"],
-  [17, "eqc lat_0 lon_0 lat_ts"],
+  [17, "eqc +spherical lat_0 lon_0 lat_ts"],
   [18, "cass lat_0 lon_0"],
   [22, "poly lat_0 lon_0"],
   [24, "sinu lon_0"],

@@ -1,32 +1,35 @@
-// Makes data/crs-catalogue.tsv from the EPSG and ESRI tables in PROJ's database. Needs the sqlite3 command.
-// Usage: node scripts/make-crs-catalogue.mjs [proj.db]
-// src/crs/catalogue/records.ts describes the columns.
-import { execFileSync } from "node:child_process";
+// Makes data/crs-catalogue.tsv from the EPSG and ESRI tables in PROJ's database, and from Esri's lists for what is later.
+// Usage: npm run catalogue. src/crs/catalogue/records.ts describes the columns.
 import { writeFileSync } from "node:fs";
+import { MOVED, ONCE_ESRI, RENUMBERED_DATUMS, WITHDRAWN_CRSS, WRITTEN_NAMES } from "./earlier-editions.mjs";
+import { datumNameOf, directionsIn, ellipsoidIn, extentIn, gridIn, isOnEarth, tidy, unitsIn } from "./esri-wkt.mjs";
+import { laterFrames } from "./later-frames.mjs";
+import { ESRI_PACKAGE, esriList, projVersions, query } from "./sources.mjs";
 
-const DATABASE = process.argv[2] ?? "/usr/share/proj/proj.db";
-const OUTPUT = new URL("../data/crs-catalogue.tsv", import.meta.url);
+const OUTPUT = new URL("../../data/crs-catalogue.tsv", import.meta.url);
 
-/** Names that datums took after these tables were made, and names that other software gives them. */
+/** Names that datums had or have outside these tables. */
 const MORE_NAMES = {
-  "EPSG:6737": ["Korean Geodetic Datum 2002", "Korea Geodetic Datum 2002", "KGD2002"],
+  "EPSG:6737": ["Korean Geodetic Datum 2002", "Korea Geodetic Datum 2002", "KGD2002", "Geocentric datum of Korea"],
+  "EPSG:6801": ["Bern 1898 (Bern)"],
+  "EPSG:5181": ["Deutches Haupthoehennetz 1992"],
+  "EPSG:5182": ["Deutches Haupthoehennetz 1985"],
   "EPSG:6171": ["Reseau Geodesique Francais 1993", "RGF93"],
   "EPSG:6277": ["OSGB 1936"],
-  "EPSG:6258": ["ETRS 1989", "European Terrestrial Reference System 89"],
+  "EPSG:6258": ["ETRS 1989", "European Terrestrial Reference System 89", "EUREF89"],
 };
 /** Datums that are only another figure on a true frame: latitude and longitude carry over unchanged. */
 const FIGURES = [
   [/^D_NAD_1983_HARN_Adj_(WI|MN)_/, "EPSG:6152"],
   [/^(D_WGS_1984_Major_Auxiliary_Sphere|Popular Visualisation Datum)$/, "EPSG:6326"],
 ];
+/** PROJ's database has the latitudes of these in grads, marked as degrees. */
+const FROM_ESRI_LIST = ["ESRI:102191", "ESRI:102192"];
 /** The tables don't say which vertical datums carry normal heights. */
 const NORMAL_HEIGHTS =
   /^(Baltic|European Vertical|Yellow Sea|N2000|SNN76)|netz (1992|2016)|IGN(69|78)|hojdsystem (1970|2000)|Null 2000|(Latvian|Estonian|Lithuanian|Bulgarian) Height/;
 
-const query = (sql) =>
-  JSON.parse(execFileSync("sqlite3", ["-readonly", "-json", DATABASE, sql], { encoding: "utf8", maxBuffer: 2 ** 28 }));
 const keyOf = (row, prefix = "") => `${row[`${prefix}auth_name`]}:${row[`${prefix}code`]}`;
-const tidy = (value) => Number(value.toPrecision(15));
 // The same folding as nameKey in src/crs/catalogue/names.ts.
 const fold = (name) =>
   name
@@ -52,6 +55,12 @@ const datums = table("geodetic_datum");
 const verticalDatums = table("vertical_datum");
 const geodetic = table("geodetic_crs");
 const conversions = table("conversion");
+const projected = table("projected_crs");
+const verticals = table("vertical_crs");
+const [geographicEntries, gridEntries, verticalEntries] = ["geogcs", "projcs", "vertcs"].map((kind) =>
+  esriList(kind).filter(isOnEarth),
+);
+const entries = new Map([...geographicEntries, ...gridEntries, ...verticalEntries].map((each) => [each.code, each]));
 const aliases = groupBy(query("select * from alias_name"), (row) => `${row.table_name} ${keyOf(row)}`);
 const axes = groupBy(query("select * from axis order by coordinate_system_order"), (row) =>
   keyOf(row, "coordinate_system_"),
@@ -69,8 +78,13 @@ const successors = new Map(
 );
 
 const namesOf = (kind, row) => aliases.get(`${kind} ${keyOf(row)}`) ?? [];
-const esriName = (kind, row) =>
-  row.auth_name === "ESRI" ? row.name : (namesOf(kind, row).find(({ source }) => source === "ESRI")?.alt_name ?? "");
+
+function esriName(kind, row) {
+  if (row.auth_name === "ESRI") return row.name;
+  const listed = kind.endsWith("_crs") && !row.deprecated ? entries.get(keyOf(row))?.name : undefined;
+  const alias = namesOf(kind, row).find(({ source }) => source === "ESRI")?.alt_name;
+  return WRITTEN_NAMES[`${kind} ${keyOf(row)}`] ?? alias ?? listed ?? "";
+}
 
 /** A value in degrees, metres or unity. */
 function measure(value, unitKey) {
@@ -85,9 +99,18 @@ function measure(value, unitKey) {
   return tidy(value * (conv_factor === null ? 1 : Number(((conv_factor * 180) / Math.PI).toPrecision(13))));
 }
 
+/** By box, the words for each area that a record has. */
+const areaWords = new Map();
+
+function boxOf(area) {
+  const box = [area.west_lon, area.south_lat, area.east_lon, area.north_lat].map(tidy).join(",");
+  if (!areaWords.has(box)) areaWords.set(box, [area.name, area.description === area.name ? "" : area.description]);
+  return box;
+}
+
 function areaOf(kind, row) {
   const area = areas.get(`${kind} ${keyOf(row)}`)?.[0];
-  return area ? [area.west_lon, area.south_lat, area.east_lon, area.north_lat].map(tidy).join(",") : "";
+  return area ? boxOf(area) : "";
 }
 
 /** Current before deprecated, EPSG before ESRI, then by code: the order in which a match is preferred. */
@@ -107,7 +130,7 @@ const onEarth = (datum) => datum !== undefined && ellipsoidOf(datum).celestial_b
 
 /** The EPSG datum that an ESRI one duplicates: by its name, or by the successor of its geographic CRS. */
 function epsgTwin(datum) {
-  if (datum.auth_name !== "ESRI") return undefined;
+  if (datum.auth_name !== "ESRI") return datums.get(RENUMBERED_DATUMS[keyOf(datum)]);
   const named = preferred(datums.values()).filter(
     (other) =>
       other.auth_name === "EPSG" &&
@@ -132,6 +155,26 @@ const trueFrame = (datum) => FIGURES.find(([pattern]) => pattern.test(datum.name
 
 const keptDatums = earthDatums.filter((datum) => !twins.get(datum));
 
+/** The datum of a horizontal CRS in PROJ's database. */
+function datumOfCode(code) {
+  const base = projected.has(code) ? geodetic.get(keyOf(projected.get(code), "geodetic_crs_")) : geodetic.get(code);
+  const datum = base && datums.get(keyOf(base, "datum_"));
+  return twins.get(datum) ?? datum;
+}
+
+const namesInDatabase = new Set(earthDatums.flatMap((datum) => [datum.name, ...looseNames(datum)].map(fold)));
+/** By datum, the names that today's ArcGIS gives it and PROJ's database does not. */
+const laterNames = groupBy(
+  [...geographicEntries, ...gridEntries].filter(
+    (entry) => datumOfCode(entry.code) && !namesInDatabase.has(fold(datumNameOf(entry))),
+  ),
+  (entry) => datumOfCode(entry.code),
+);
+
+function looseNames(datum) {
+  return namesOf("geodetic_datum", datum).map((alias) => alias.alt_name);
+}
+
 function ownNames(datum) {
   const base = bases.get(keyOf(datum))?.[0];
   const dialects = namesOf("geodetic_datum", datum).filter(({ source }) => source !== "EPSG");
@@ -141,10 +184,10 @@ function ownNames(datum) {
     ...earthDatums.filter((other) => twins.get(other) === datum).map((other) => other.name),
     ...(base?.auth_name === "EPSG" ? [base.name] : []),
     ...(MORE_NAMES[keyOf(datum)] ?? []),
+    ...(laterNames.get(datum) ?? []).map(datumNameOf),
   ];
 }
 
-const looseNames = (datum) => namesOf("geodetic_datum", datum).map((alias) => alias.alt_name);
 const bearers = groupBy(
   keptDatums.flatMap((datum) => [...ownNames(datum), ...looseNames(datum)].map((name) => ({ name, datum }))),
   ({ name }) => fold(name),
@@ -163,7 +206,10 @@ function datumLine(datum) {
     `datum ${keyOf(datum)}`,
     datum.name.startsWith("Not specified") ? "" : (trueFrame(datum) ?? keyOf(datum)),
     datum.name.replace(/ ensemble$/, ""),
-    esriName("geodetic_datum", datum),
+    // PROJ's own spellings for the datums on other meridians are known neither to ArcGIS nor to GDAL 3.6.
+    longitudeOf(datum) !== 0 && datum.auth_name === "EPSG" && !esriName("geodetic_datum", datum).startsWith("D_")
+      ? ""
+      : esriName("geodetic_datum", datum),
     base?.name ?? datum.name,
     base ? esriName("geodetic_crs", base) : "",
     ellipsoid.name,
@@ -203,7 +249,8 @@ function geodeticLine(row) {
 
 function projectedLine(row) {
   const base = geodetic.get(keyOf(row, "geodetic_crs_"));
-  if (row.text_definition) return textLine(row, base);
+  const text = FROM_ESRI_LIST.includes(keyOf(row)) ? entries.get(keyOf(row)).wkt : row.text_definition;
+  if (text) return textLine(row, base, text);
   const conversion = conversions.get(keyOf(row, "conversion_"));
   const parameters = [1, 2, 3, 4, 5, 6, 7]
     .map((n) => `param${n}_`)
@@ -217,15 +264,10 @@ function projectedLine(row) {
 }
 
 /** ESRI grids whose method has no EPSG code are held as WKT. */
-function textLine(row, base) {
-  const text = row.text_definition;
-  const [angle, length] = [...text.matchAll(/UNIT\["[^"]*",([^\]]*)\]/g)].map((match) => Number(match[1]));
-  if (Math.abs(angle - Math.PI / 180) > 1e-12) throw new Error(`${keyOf(row)} is not in degrees.`);
-  const parameters = [...text.matchAll(/PARAMETER\["([^"]*)",([^\]]*)\]/g)].map(
-    ([, name, value]) => `${name}=${tidy(value * (name.startsWith("False_") ? length : 1))}`,
-  );
-  const start = horizontal("P", "projected_crs", row, base, tidy(length));
-  return start && [...start, "", /PROJECTION\["([^"]*)"/.exec(text)[1], parameters.join(",")];
+function textLine(row, base, text) {
+  const { unit, method, parameters } = gridIn(text);
+  const start = horizontal("P", "projected_crs", row, base, unit);
+  return start && [...start, "", method, parameters];
 }
 
 function verticalLine(row) {
@@ -234,6 +276,8 @@ function verticalLine(row) {
   const ellipsoidal = axis.name === "Ellipsoidal height";
   const type = ellipsoidal ? "ellipsoidal" : NORMAL_HEIGHTS.test(datum.name) ? "normal" : "orthometric";
   const names = [datum.name, ...namesOf("vertical_datum", datum).map((alias) => alias.alt_name)];
+  if (entries.has(keyOf(row))) names.push(datumNameOf(entries.get(keyOf(row))));
+  names.push(...(MORE_NAMES[keyOf(datum)] ?? []));
   return [
     keyOf(row),
     "V",
@@ -278,13 +322,112 @@ function eastFirst(rows) {
   return [...rows.filter((row) => !swapped(row)), ...rows.filter(swapped)];
 }
 
-const about = Object.fromEntries(query("select * from metadata").map(({ key, value }) => [key, value]));
+const frames = laterFrames();
+const datumLines = [
+  ...keptDatums.map(datumLine),
+  ...frames.map(({ id, entry, ellipsoid: { name, a, inverseFlattening } }) => {
+    const [datum, short] = [datumNameOf(entry), entry.description];
+    const names = `|${[...new Set([datum, short, entry.name].map(fold))].join("|")}|`;
+    const figure = [name.replaceAll("_", " "), name, a, inverseFlattening];
+    return [`datum ${id}`, id, datum.replaceAll("_", " "), datum, short, entry.name, ...figure, 0, names];
+  }),
+];
+
+const inDatabase = (code) => geodetic.has(code) || projected.has(code) || verticals.has(code);
+const isLater = ({ code, latest }) => code === latest && !inDatabase(code);
+
+/** The columns that a CRS of Esri's lists starts with. They don't have EPSG's own name, but a description close to it. */
+function laterStart(entry, kind) {
+  const isEpsg = entry.code.startsWith("EPSG");
+  return [entry.code, kind, isEpsg ? entry.description : entry.name, isEpsg ? entry.name : ""];
+}
+
+function laterHorizontal(entry, kind, unit) {
+  const key = `|${fold(datumNameOf(entry))}|`;
+  const { a } = ellipsoidIn(entry);
+  const base = datumOfCode(geographicEntries.find(({ wkid }) => wkid === entry.gcsWkid)?.latest);
+  const [label, frame] = datumLines.find((line) =>
+    base ? line[0] === `datum ${keyOf(base)}` : line[11].includes(key) && Math.abs(line[8] - a) < 0.001,
+  );
+  const datum = label.slice("datum ".length);
+  const raised = frame !== "" && frame !== datum;
+  const status = entry.deprecated === "yes" ? "deprecated" : "supplement";
+  return [
+    ...laterStart(entry, kind),
+    status,
+    boxOf(extentIn(entry)),
+    unit,
+    raised ? frame : datum,
+    raised ? datum : "",
+  ];
+}
+
+function laterGeographic(entry) {
+  const degrees = Number(((unitsIn(entry.wkt)[0] * 180) / Math.PI).toPrecision(13));
+  return laterHorizontal(entry, entry.wkt.includes("LINUNIT") ? "3D" : "2D", degrees);
+}
+
+function laterGrid(entry) {
+  const { unit, method, parameters } = gridIn(entry.wkt);
+  return [...laterHorizontal(entry, "P", unit), directionsIn(entry), method, parameters];
+}
+
+const verticalLines = preferred(verticals.values()).map(verticalLine);
+
+function laterVertical(entry) {
+  const datum = datumNameOf(entry);
+  const size = tidy(unitsIn(entry.wkt)[0]) * (entry.wkt.includes('"Direction",-1') ? -1 : 1);
+  const names = `~${fold(datum)}~`;
+  const spelt = datum.replaceAll("_", " ");
+  const start = [...laterStart(entry, "V"), size];
+  if (!entry.wkt.includes("VDATUM")) return [...start, "ellipsoidal", spelt, datum, ""];
+  const known = verticalLines.find((line) => line[8].includes(names));
+  return [
+    ...start,
+    ...(known?.slice(5) ?? [NORMAL_HEIGHTS.test(spelt) ? "normal" : "orthometric", spelt, datum, names]),
+  ];
+}
+
+const crsLines = [
+  ...preferred(geodetic.values()).map(geodeticLine),
+  ...geographicEntries.filter(isLater).map(laterGeographic),
+  ...verticalLines,
+  ...verticalEntries.filter(isLater).map(laterVertical),
+  ...preferred(table("compound_crs").values()).map(compoundLine),
+  ...eastFirst(preferred(projected.values())).map(projectedLine),
+  ...gridEntries.filter(isLater).map(laterGrid),
+  ...WITHDRAWN_CRSS,
+].filter(Boolean);
+
+const formerCodes = [
+  ...ONCE_ESRI.map((number) => [`ESRI:${number}`, `EPSG:${number}`]),
+  ...[...entries.values()].filter((each) => !isLater(each) && !inDatabase(each.code)).map((it) => [it.code, it.latest]),
+];
+
+/** The names that a CRS goes by, beside the two on its own line. */
+function aliasLines([code, kind, name, ownEsriName]) {
+  if (kind === "V" || kind === "XYZ") return [];
+  const registered = aliases.get(`${{ P: "projected", C: "compound" }[kind] ?? "geodetic"}_crs ${code}`) ?? [];
+  const names = [
+    ...registered.map((alias) => alias.alt_name),
+    entries.get(code)?.name,
+    ...(MOVED[code]?.slice(1) ?? []),
+  ];
+  const others = new Map(names.filter(Boolean).map((each) => [fold(each), each]));
+  for (const own of [name, ownEsriName]) others.delete(fold(own));
+  return others.size > 0 ? [[`aka ${code}`, ...others.values()]] : [];
+}
+
+const about = projVersions();
 const lines = [
-  ["# groundgrid CRS catalogue, format 1. Made by scripts/make-crs-catalogue.mjs: do not edit."],
+  ["# groundgrid CRS catalogue, format 1. Made by scripts/catalogue/make-crss.mjs: do not edit."],
   [`# EPSG Geodetic Parameter Dataset ${about["EPSG.VERSION"]} (${about["EPSG.DATE"]}), owned by IOGP.`],
   ["# Terms of use: https://epsg.org/terms-of-use.html. This is an extract, with values in degrees and metres."],
   [`# ESRI definitions from ${about["ESRI.VERSION"]} (${about["ESRI.DATE"]}), copyright Esri, Apache License 2.0.`],
-  [`# Both as distributed with PROJ ${about["PROJ.VERSION"]}. Records marked "supplement" are not from those tables.`],
+  [
+    `# Both as distributed with PROJ ${about["PROJ.VERSION"]}. Records marked "supplement" are later than those tables,`,
+  ],
+  [`# and but for NATRF2022 are from ${ESRI_PACKAGE}, copyright Esri, Apache License 2.0.`],
   ...[...units.values()]
     .filter((unit) => unit.type === "length" && !/ per |^Bin /.test(unit.name))
     .map((unit) => [`unit ${measure(1, keyOf(unit))}`, unit.name]),
@@ -292,12 +435,16 @@ const lines = [
     `method ${code}`,
     name,
   ]),
-  ...keptDatums.map(datumLine),
+  ...datumLines,
   ...supplement(),
-  ...preferred(geodetic.values()).map(geodeticLine),
-  ...preferred(table("vertical_crs").values()).map(verticalLine),
-  ...preferred(table("compound_crs").values()).map(compoundLine),
-  ...eastFirst(preferred(table("projected_crs").values())).map(projectedLine),
-].filter(Boolean);
-writeFileSync(OUTPUT, `${lines.map((line) => line.join("\t")).join("\n")}\n`);
-console.log(`${lines.length} records`);
+  ...crsLines,
+  ...formerCodes.map(([former, code]) => [`former ${former}`, code]),
+  ...Object.entries(MOVED).map(([code, [datum]]) => [`moved ${code}`, datum]),
+  ["# Other names"],
+  ...crsLines.flatMap(aliasLines),
+  ["# Areas"],
+  ...[...areaWords].map(([box, words]) => [`area ${box}`, ...words]),
+];
+const cell = (value) => String(value).replace(/\s+/g, " ");
+writeFileSync(OUTPUT, `${lines.map((line) => line.map(cell).join("\t")).join("\n")}\n`);
+console.log(`${crsLines.length} CRSs on ${datumLines.length} datums`);

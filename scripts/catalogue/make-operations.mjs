@@ -1,20 +1,16 @@
 // Makes data/operations.json, the shifts between frames, from PROJ's copy of the EPSG and ESRI tables.
-// Usage: node scripts/make-operations.mjs [PROJ_DATA_FOLDER]. Needs the sqlite3 command.
-import { execFileSync } from "node:child_process";
+// Usage: npm run catalogue.
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { WITHDRAWN_OPERATIONS } from "./earlier-editions.mjs";
+import { extentIn } from "./esri-wkt.mjs";
+import { laterFrames } from "./later-frames.mjs";
+import { projFile, projVersions, query } from "./sources.mjs";
 
-const folder = process.argv[2] ?? "/usr/share/proj";
 const WGS84 = "EPSG:6326";
 const CURRENT = "deprecated = 0 and auth_name in ('EPSG', 'ESRI', 'PROJ')";
 const ARCSECOND = Math.PI / 648000;
 const YEAR_SECONDS = 31556925.445;
 const SEXAGESIMAL = 9110;
-
-function query(sql) {
-  const options = { encoding: "utf8", maxBuffer: 2 ** 28 };
-  return JSON.parse(execFileSync("sqlite3", ["-readonly", "-json", join(folder, "proj.db"), sql], options) || "[]");
-}
 
 const key = (row, prefix = "") => `${row[`${prefix}auth_name`]}:${row[`${prefix}code`]}`;
 const byKey = (sql, prefix) => new Map(query(sql).map((row) => [key(row, prefix), row]));
@@ -80,10 +76,18 @@ function offsetStep(row, from, to) {
   return { offset: [Math.abs(rest) < 1e-8 ? 0 : rest, 0] };
 }
 
+/** Esri's tables name a grid by its place in an ArcGIS installation, so the published file's name goes first. */
 function gridStep(row) {
   const other = gridNames.find((names) => names.original_grid_name === row.grid_name);
-  const names = [row.grid_name, other?.inverse_direction ? null : other?.old_proj_grid_name].filter(Boolean);
-  return { grid: { names: [...new Set(names)], format: row.method_name.split(" (")[0] } };
+  const alternatives = [...new Set([other?.old_proj_grid_name, other?.proj_grid_name].filter(Boolean))];
+  const format = row.method_name.split(" (")[0];
+  if (other?.inverse_direction) {
+    return {
+      grid: { names: [row.grid_name], reversedNames: alternatives.filter((it) => it !== row.grid_name), format },
+    };
+  }
+  const names = row.auth_name === "ESRI" ? [...alternatives, row.grid_name] : [row.grid_name, ...alternatives];
+  return { grid: { names: [...new Set(names)], format } };
 }
 
 const operations = new Map();
@@ -137,12 +141,22 @@ for (const row of query(`select * from concatenated_operation where ${CURRENT}`)
 
 // The two sets for Kosovo land 1.6 km from every other set that covers it.
 const WRONG = ["EPSG:9142", "EPSG:9143"];
+// These two for New Caledonia are good to 0.1 m, and are marked as superseded by sets of 1 and 2 m.
+const BETTER_THAN_SUCCESSOR = ["EPSG:15890", "EPSG:15891"];
 const usable = (operation) => operation && !operation.steps.some((step) => step.grid);
 for (const operation of operations.values()) {
   const { code, from, to } = operation;
-  const replaced = superseded.has(code) && usable(operations.get(key(superseded.get(code), "replacement_")));
+  const replaced =
+    superseded.has(code) &&
+    !BETTER_THAN_SUCCESSOR.includes(code) &&
+    usable(operations.get(key(superseded.get(code), "replacement_")));
   const repeat = code.startsWith("ESRI") && from.startsWith("EPSG") && to.startsWith("EPSG");
+  if (!usable(operation) && superseded.has(code)) operation.superseded = true;
   if (!usable(operation) || replaced || repeat || WRONG.includes(code)) operation.byRequest = true;
+}
+
+for (const operation of WITHDRAWN_OPERATIONS) {
+  operations.set(operation.code, { ...operation, byRequest: true, superseded: true });
 }
 
 // What the tables lack.
@@ -177,8 +191,57 @@ for (const row of query("select * from geodetic_crs where auth_name = 'EPSG' and
   supplement(code, `${row.name} as WGS 84`, key(row, "datum_"), WGS84, 2, [-180, -90, 180, 90]);
 }
 
-function frameOf(id) {
+// Two of Quebec's grids are on version 2, which the tables don't join to the NAD83(CSRS) that takes in all versions.
+const canada = [-141.01, 38.21, -40.73, 86.46];
+supplement("GROUNDGRID:CSRSV2_TO_CSRS", "NAD83(CSRS)v2 as NAD83(CSRS)", "EPSG:1193", "EPSG:6140", 1, canada);
+operations.get("GROUNDGRID:CSRSV2_TO_CSRS").only = ["EPSG:1193"];
+// From an ITRF, ETRS89 is reached through ETRF2014. This way is stated to be no better, and lands 2 cm from it.
+operations.get("PROJ:ETRS89_TO_ETRF2020").only = ["EPSG:1382"];
+// These join Canada's realisations to those of the USA, at one epoch each, so they are no link in a longer way.
+for (const operation of operations.values()) {
+  if (/^NAD83\(CSRS\)v\d to NAD83\((CORS96|2011)\)/.test(operation.name))
+    operation.only = [operation.from, operation.to];
+}
+// The tables join Chile's realisations to plain WGS 84 only by way of old frames.
+for (const row of systems.values()) {
+  if (row.deprecated || row.type !== "geographic 2D" || !/^SIRGAS-Chile \d+$/.test(row.name)) continue;
+  const code = `GROUNDGRID:CHILE${row.name.slice(-4)}_TO_WGS84`;
+  supplement(code, `${row.name} as WGS 84`, key(row, "datum_"), WGS84, 2, [-113.21, -59.87, -65.72, -17.5]);
+  operations.get(code).only = "geocentric";
+}
+
+const later = new Map(laterFrames().map((frame) => [frame.id, frame]));
+for (const { id, entry, takenAs } of later.values()) {
+  const { west_lon, south_lat, east_lon, north_lat } = extentIn(entry);
+  const links = [takenAs, entry.frameEpoch && [WGS84, 2]].filter(Boolean);
+  for (const [to, accuracy] of links) {
+    const base = [...systems.values()].find((row) => key(row, "datum_") === to && row.type === "geographic 2D");
+    const code = `${entry.description}_TO_${base.name}`.toUpperCase().replace(/\W/g, "");
+    const area = [west_lon, south_lat, east_lon, north_lat];
+    supplement(`GROUNDGRID:${code}`, `${entry.description} as ${base.name}`, id, to, accuracy, area);
+  }
+}
+
+/** Realisations that belong together, by name, and our estimate in metres of how far they lie apart. */
+const FAMILIES = {
+  NAD83: [/^NAD83(?!\((PA|MA))|\(NAD83 2011\)/, 2],
+  "NAD83 Pacific": [/^NAD83($|\((HARN\)|FBN|PA))/, 2],
+  "NAD83 Marianas": [/^NAD83\((HARN\)|FBN|MA)/, 2],
+  SIRGAS: [/SIRGAS|^POSGAR (98|2007)|^CR05|^REDGEOMIN/, 3],
+};
+
+function familiesOf(name) {
+  const families = Object.keys(FAMILIES).filter((family) => FAMILIES[family][0].test(name));
+  return families.length > 0 && { families };
+}
+
+function factsOf(id) {
   if (id === NATRF2022) return { a: 6378137, f: 1 / 298.257222101 };
+  if (later.has(id)) {
+    const { ellipsoid, entry } = later.get(id);
+    const frame = { a: ellipsoid.a, f: 1 / ellipsoid.inverseFlattening, ...familiesOf(entry.description) };
+    return entry.frameEpoch ? { ...frame, dynamic: true } : frame;
+  }
   const datum = datums.get(id);
   const shape = ellipsoids.get(key(datum, "ellipsoid_"));
   const minor = shape.semi_minor_axis ?? shape.semi_major_axis;
@@ -186,8 +249,25 @@ function frameOf(id) {
   const frame = { a: si(shape.semi_major_axis, shape.uom_code), f };
   if (datum.frame_reference_epoch !== null) frame.dynamic = true;
   if (datum.ensemble_accuracy !== null) frame.ensemble = true;
-  return frame;
+  const base = [...systems.values()].find((row) => key(row, "datum_") === id && row.auth_name === "EPSG");
+  return { ...frame, ...familiesOf(base?.name ?? "") };
 }
+
+/** Whether an operation shows its two frames to lie within a few metres of each other. */
+function isSlight({ accuracy, steps, from, to }) {
+  const small = ({ helmert }) =>
+    helmert && Math.hypot(...helmert.translation) < 3 && Math.hypot(...(helmert.rotation ?? [0])) < 0.1;
+  return (
+    (accuracy ?? 99) <= 5 && steps.every(small) && [from, to].every((id) => Math.abs(factsOf(id).a - 6378137) < 1.5)
+  );
+}
+
+const geocentric = new Set([WGS84]);
+const slight = [...operations.values()].filter((operation) => !operation.byRequest && isSlight(operation));
+for (const id of geocentric) {
+  for (const { from, to } of slight) if (from === id || to === id) geocentric.add(from).add(to);
+}
+const frameOf = (id) => ({ ...factsOf(id), ...(geocentric.has(id) && { geocentric: true }) });
 
 const used = [...operations.values()].flatMap(({ from, to, steps }) => [
   from,
@@ -198,19 +278,20 @@ const frames = [...new Set(used)].sort().map((id) => `"${id}":${JSON.stringify(f
 
 // The ITRF2014 plate motion model (Altamimi et al. 2017): position-vector rates, in arc-seconds a year.
 const PLATE = /^<([A-Z]{4})> \+proj=helmert \+drx=(\S+) \+dry=(\S+) \+drz=(\S+)/gm;
-const plates = [...readFileSync(join(folder, "ITRF2014"), "utf8").matchAll(PLATE)].map(
+const plates = [...readFileSync(projFile("ITRF2014"), "utf8").matchAll(PLATE)].map(
   ([, name, ...rates]) => `"${name}":${JSON.stringify(rates.map(Number))}`,
 );
 
-const metadata = Object.fromEntries(query("select * from metadata").map((row) => [row.key, row.value]));
+const metadata = projVersions();
 const source =
   `Derived from the EPSG Geodetic Parameter Dataset ${metadata["EPSG.VERSION"]} (owned by IOGP, used under its terms ` +
   `of use: https://epsg.org/terms-of-use.html) and Esri's tables of ${metadata["ESRI.DATE"]} (Apache-2.0), as ` +
   `distributed with PROJ ${metadata["PROJ.VERSION"]}. Units are converted. Codes that start with GROUNDGRID are ours.`;
+const families = Object.fromEntries(Object.entries(FAMILIES).map(([name, [, metres]]) => [name, metres]));
 const lines = (items) => `\n${items.join(",\n")}\n`;
 writeFileSync(
-  new URL("../data/operations.json", import.meta.url),
-  `{"version":1,"source":${JSON.stringify(source)},\n"plates":{${lines(plates)}},\n"frames":{${lines(frames)}},\n` +
+  new URL("../../data/operations.json", import.meta.url),
+  `{"version":1,"source":${JSON.stringify(source)},\n"families":${JSON.stringify(families)},\n"plates":{${lines(plates)}},\n"frames":{${lines(frames)}},\n` +
     `"operations":[${lines([...operations.values()].map((item) => JSON.stringify(item)))}]}\n`,
 );
 console.log(`${operations.size} operations between ${frames.length} frames`);

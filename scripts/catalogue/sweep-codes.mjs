@@ -1,15 +1,20 @@
 // Compares every current registered projected CRS with PROJ, at five points of its area of use, forward and back.
 // Needs a build, projinfo, python3 and GDAL's library. Exits 1 if any CRS gives a wrong position.
-// Usage: node scripts/sweep-crs.mjs [--forms code,esri,wkt1,wkt2,projjson,proj] [--written] [--authority ESRI]
-//                                   [--every N] [--only CODE,CODE] [--json]
+// Usage: node scripts/catalogue/sweep-codes.mjs [--forms code,esri,wkt1,wkt2,projjson,proj] [--written] [--newer]
+//          [--authority ESRI] [--every N] [--only CODE,CODE] [--json]
+// With --newer it takes the codes that the installed PROJ lacks, and gives PROJ their WKT from the catalogue's sources.
 import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { parseArgs } from "node:util";
-import { coordinateSystem, isStandard } from "../dist/cli/internals.js";
-import { GroundgridError, parseCrs, sameCrs, toEsriWkt, toProjString, toWkt2 } from "../dist/index.js";
+import { isStandard } from "../../dist/cli/internals.js";
+import { parseCrs, sameCrs, toEsriWkt, toProjString, toWkt2 } from "../../dist/index.js";
+import { askGdal, attempt, misfit, spreadOver, TOLERANCE } from "./against-proj.mjs";
+import { MOVED } from "./earlier-editions.mjs";
+import { esriList, projFile } from "./sources.mjs";
 
-const TOLERANCE = 0.001;
-const METRES_PER_DEGREE = 111_320;
+/** PROJ before 9.8 computes this on a sphere, against EPSG's definition. */
+const SPHERICAL_IN_PROJ = "EPSG:4087";
 /** GDAL 3.6 swaps this grid's axes when given ESRI text as such, its own too. It reads the same `.prj` rightly. */
 const SWAPPED_AS_ESRI_TEXT = "EPSG:5482";
 const WRITERS = { "written .prj": toEsriWkt, "written WKT2": toWkt2, "written PROJ": toProjString };
@@ -18,42 +23,13 @@ const { values: options } = parseArgs({
   options: {
     forms: { type: "string", default: "code,esri" },
     written: { type: "boolean", default: false },
+    newer: { type: "boolean", default: false },
     authority: { type: "string", default: "EPSG" },
     every: { type: "string", default: "1" },
     only: { type: "string" },
     json: { type: "boolean", default: false },
   },
 });
-
-const run = (program, args, input) => execFileSync(program, args, { input, encoding: "utf8", maxBuffer: 2 ** 30 });
-const oracle = fileURLToPath(new URL("gdal-oracle.py", import.meta.url));
-const askGdal = (questions) => JSON.parse(run("python3", [oracle], JSON.stringify(questions)));
-
-/** The largest distance from PROJ's answers, in metres: on the grid going forward, and on the ground coming back. */
-function misfit(crs, { points, xy }) {
-  const system = coordinateSystem(crs);
-  const distances = points.flatMap(([lon, lat], i) => {
-    if (!xy?.[i]) return [];
-    const [x, y] = system.pointFromGeodetic(lon, lat);
-    const [backLon, backLat] = system.pointToGeodetic(...xy[i]);
-    const east = (((backLon - lon + 540) % 360) - 180) * Math.cos((lat * Math.PI) / 180);
-    return [
-      Math.hypot(x - xy[i][0], y - xy[i][1]) * system.metresPerUnit,
-      Math.hypot(east, backLat - lat) * METRES_PER_DEGREE,
-    ];
-  });
-  return distances.length > 0 ? Math.max(...distances) : Infinity;
-}
-
-/** Runs `work`, or gives the reason for which it is refused. */
-function attempt(work) {
-  try {
-    return work();
-  } catch (caught) {
-    if (!(caught instanceof GroundgridError)) throw caught;
-    return { refusal: caught.reason };
-  }
-}
 
 function tally(form, cases) {
   const result = {
@@ -67,7 +43,7 @@ function tally(form, cases) {
     wrong: [],
   };
   for (const { code, text, answered, refusal, metres, fault, identified } of cases) {
-    if (!text || (!refusal && !answered)) result.unchecked.push(code);
+    if (!text || (!refusal && !answered) || code === SPHERICAL_IN_PROJ) result.unchecked.push(code);
     else if (refusal) result.refused.push(`${code}: ${refusal}`);
     else if (fault || !(metres <= TOLERANCE)) result.wrong.push(`${code}: ${fault ?? `${metres} m`}`);
     else {
@@ -114,6 +90,7 @@ function sweepWriting(form, answers) {
       keepsDatum &&
         code.startsWith("EPSG") &&
         datum &&
+        !MOVED[code] &&
         answer.datum !== datum &&
         `GDAL reads the datum ${answer.datum}, not ${datum}`,
     ];
@@ -125,10 +102,34 @@ function sweepWriting(form, answers) {
   );
 }
 
-const listed = () => run("projinfo", ["--list-crs", "projected", "--authority", options.authority]).match(/^\S+/gm);
-const codes = [...new Set(options.only?.split(",") ?? listed())].filter((_, i) => i % Number(options.every) === 0);
+/** The catalogue's current grids, with their areas of use. */
+const catalogued = new Map(
+  readFileSync(new URL("../../data/crs-catalogue.tsv", import.meta.url), "utf8")
+    .split("\n")
+    .map((line) => line.split("\t"))
+    .filter(([code, kind, , , status]) => code.startsWith(options.authority) && kind === "P" && status !== "deprecated")
+    .map((line) => [line[0], line[5].split(",").map(Number)]),
+);
+const listing = ["--list-crs", "projected,allow_deprecated", "--authority", options.authority];
+const installed = new Set(execFileSync("projinfo", listing, { encoding: "utf8", maxBuffer: 2 ** 30 }).match(/^\S+/gm));
+const chosen =
+  options.only?.split(",") ?? [...catalogued.keys()].filter((code) => installed.has(code) !== options.newer);
+const codes = chosen.filter((_, i) => i % Number(options.every) === 0);
+
+/** The WKT of each code: from the later PROJ database where it is there, and else from Esri's list. */
+function definitions() {
+  const listed = new Map(esriList("projcs").map(({ code, wkt }) => [code, wkt]));
+  const questions = codes.map((crs) => ({ crs, forms: ["wkt2"] }));
+  const written = askGdal(questions, { PROJ_DATA: dirname(projFile("proj.db")) });
+  return codes.map((code, i) => ({
+    crs: written[i].texts.wkt2 ?? listed.get(code),
+    points: spreadOver(catalogued.get(code)),
+  }));
+}
+
 const forms = options.forms.split(",");
-const answers = askGdal(codes.map((crs) => ({ crs, forms: forms.filter((form) => form !== "code") }))).map(
+const questions = options.newer ? definitions() : codes.map((crs) => ({ crs }));
+const answers = askGdal(questions.map((each) => ({ ...each, forms: forms.filter((form) => form !== "code") }))).map(
   (answer, i) => ({ ...answer, code: codes[i], registered: attempt(() => parseCrs(codes[i])) }),
 );
 const results = [
@@ -145,6 +146,7 @@ for (const { form, total, agreed, largest, identified, unchecked, refused, wrong
     `${(largest * 1000).toFixed(4)} mm; ${identified} given their code; ${refused.length} refused;`,
     `${unchecked.length} for which PROJ has no text or no answer; ${wrong.length} wrong`,
   );
+  if (unchecked.length > 0) console.log(`  unchecked: ${unchecked.join(" ")}`);
   if (unlike?.length > 0) console.log(`  judged by PROJ's reading of the text, not of the code: ${unlike.join(" ")}`);
   for (const line of refused) console.log(`  refused ${line}`);
   for (const line of wrong) console.log(`  WRONG ${line}`);
