@@ -5,21 +5,20 @@ import type { Summary } from "../../core/summary.js";
 import type { Warning } from "../../core/warnings.js";
 import type { Feature } from "../features/carried.js";
 
-interface Events<Item> {
-  data: Item;
-  layer: Layer;
-  operation: Summary["operation"];
-  warning: Warning;
-}
-
 /** The members of a Readable that give its items. In an intersection they come first, and so are the ones chosen. */
 interface Gives<Item> {
   [Symbol.asyncIterator](): NodeJS.AsyncIterator<Item>;
   iterator(options?: { destroyOnReturn?: boolean }): NodeJS.AsyncIterator<Item>;
   toArray(options?: { signal?: AbortSignal }): Promise<Item[]>;
   read(): Item | null;
-  on<E extends keyof Events<Item>>(event: E, listener: (value: Events<Item>[E]) => void): this;
-  once<E extends keyof Events<Item>>(event: E, listener: (value: Events<Item>[E]) => void): this;
+  on(event: "data", listener: (feature: Item) => void): this;
+  on(event: "layer", listener: (layer: Layer) => void): this;
+  on(event: "operation", listener: (operation: Summary["operation"]) => void): this;
+  on(event: "warning", listener: (warning: Warning) => void): this;
+  once(event: "data", listener: (feature: Item) => void): this;
+  once(event: "layer", listener: (layer: Layer) => void): this;
+  once(event: "operation", listener: (operation: Summary["operation"]) => void): this;
+  once(event: "warning", listener: (warning: Warning) => void): this;
 }
 
 /** A Readable of Features. The parameters are your word for what the layer holds, and are not checked. */
