@@ -5,17 +5,18 @@ import type { Layer } from "../../core/layer.js";
 /** How many of the latest Features a stream can know again. */
 const REMEMBERED = 65_536;
 
-/** The first position of a geometry, however malformed the rest is. */
+/**
+ * The first position of a geometry, however malformed the rest is. It goes by the type, since V8 boxes the numbers of
+ * a position that is read by the same code as a ring, which slows all that comes after.
+ */
 export function firstPosition(geometry: Geometry | null | undefined): number[] | undefined {
-  if (!geometry) return undefined;
-  let inner: unknown = (geometry as { coordinates?: unknown }).coordinates;
-  if (geometry.type === "GeometryCollection")
-    inner = (geometry.geometries?.[0] as { coordinates?: unknown } | undefined)?.coordinates;
-  for (let depth = 0; depth < 4 && Array.isArray(inner); depth++) {
-    if (typeof inner[0] === "number") return inner;
-    inner = inner[0];
-  }
-  return undefined;
+  const part = geometry?.type === "GeometryCollection" ? geometry.geometries?.[0] : geometry;
+  let position: number[] | undefined;
+  if (part?.type === "Polygon" || part?.type === "MultiLineString") position = part.coordinates?.[0]?.[0];
+  else if (part?.type === "MultiPolygon") position = part.coordinates?.[0]?.[0]?.[0];
+  else if (part?.type === "LineString" || part?.type === "MultiPoint") position = part.coordinates?.[0];
+  else if (part?.type === "Point") position = part.coordinates;
+  return Array.isArray(position) && typeof position[0] === "number" ? position : undefined;
 }
 
 class Given {
