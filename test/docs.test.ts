@@ -21,6 +21,7 @@ function project() {
   const folder = scratch();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(ROOT, join(folder, "node_modules/groundgrid"));
+  symlinkSync(join(ROOT, "node_modules/@turf"), join(folder, "node_modules/@turf"));
   for (const name of ["samples", "dist"]) symlinkSync(join(ROOT, name), join(folder, name));
   return folder;
 }
@@ -35,6 +36,7 @@ describe("the examples run", () => {
   test.each([
     "README.md",
     "docs/library.md",
+    "docs/selecting.md",
     "docs/cadastre.md",
     "docs/crs.md",
     "docs/frames.md",
@@ -49,7 +51,7 @@ describe("the examples run", () => {
     }
   });
 
-  test.each(["README.md", "docs/commands.md"])("the commands of %s", (page) => {
+  test.each(["README.md", "docs/commands.md", "docs/selecting.md"])("the commands of %s", (page) => {
     const commands = blocks(page, "sh").flatMap((code) => code.match(/(?<=^npx groundgrid ).*/gm) ?? []);
     expect(commands).not.toEqual([]);
     const folder = project();

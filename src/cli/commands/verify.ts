@@ -49,7 +49,7 @@ async function run(input: string, output: string, flags: VerifyFlags): Promise<v
 
 function resultText(result: Verification): string {
   const { features, position, attributes, failed, failures } = result;
-  const others = (["rejected", "missing", "extra"] as const).flatMap((name) =>
+  const others = (["rejected", "filtered", "missing", "extra"] as const).flatMap((name) =>
     features[name] > 0 ? [`, ${grouped(features[name])} ${name}`] : [],
   );
   const limit = `, and ${position.tolerance} m is allowed`;

@@ -33,6 +33,7 @@ export async function settleRules(
   options: VerifyOptions,
   summary: Summary | undefined,
   found: Findings,
+  chosen: (whole: Schema) => Schema = (whole) => whole,
 ): Promise<Rules> {
   if (options.tolerance !== undefined && !(options.tolerance >= 0 && Number.isFinite(options.tolerance))) {
     throw new GroundgridError("BAD_OPTION", `--tolerance takes metres, 0 or more, not ${options.tolerance}.`);
@@ -62,9 +63,14 @@ export async function settleRules(
   }
   const names = { properties: new Map(), members: new Map() };
   if (output.reader.traits.witness === "sqlite")
-    await addGpkgNames(names, reader.source.schema ?? reader.source.types ?? (await scan()).schema, input, output);
+    await addGpkgNames(
+      names,
+      chosen(reader.source.schema ?? reader.source.types ?? (await scan()).schema),
+      input,
+      output,
+    );
   else if (output.isTable)
-    (hasDbf ? addDbfNames : addCsvNames)(names, reader.source.schema ?? (await scan()).schema, output);
+    (hasDbf ? addDbfNames : addCsvNames)(names, chosen(reader.source.schema ?? (await scan()).schema), output);
   return {
     journey,
     ruler: new Ruler(journey.plan.source),

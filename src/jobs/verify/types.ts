@@ -32,8 +32,16 @@ export interface Verification {
   target: CrsSummary;
   /** The operation that was run backwards. */
   operation: Summary["operation"];
-  /** `input` is `compared`, `rejected` and `missing` together, and `output` is `compared` and `extra`. */
-  features: { input: number; output: number; compared: number; rejected: number; missing: number; extra: number };
+  /** `input` is `compared`, `rejected`, `filtered` and `missing` together, and `output` is `compared` and `extra`. */
+  features: {
+    input: number;
+    output: number;
+    compared: number;
+    rejected: number;
+    filtered: number;
+    missing: number;
+    extra: number;
+  };
   /** Of the input's vertices, in metres. */
   position: Largest & { tolerance: number };
   /** Of Z, in its own unit. */

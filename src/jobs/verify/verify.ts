@@ -15,6 +15,7 @@ import type { Item } from "./item.js";
 import { readJson } from "./read-json.js";
 import { settleRules } from "./rules.js";
 import { loadSummary, optionsOf } from "./run.js";
+import { type Chosen, chosenBy, requireOneToOne } from "./selection.js";
 import { Side } from "./side.js";
 import type { Verification, VerifyOptions } from "./types.js";
 
@@ -26,6 +27,7 @@ type Counts = Verification["features"];
  */
 export async function verify(input: string, output: string, given: VerifyOptions = {}): Promise<Verification> {
   const summary = loadSummary(given.summary);
+  requireOneToOne(summary);
   const stated = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const options: VerifyOptions = { ...(summary && optionsOf(summary)), ...stated };
   const sides: Side[] = [];
@@ -41,8 +43,11 @@ export async function verify(input: string, output: string, given: VerifyOptions
     );
     const [before, after] = sides;
     const found = new Findings();
-    const rules = await settleRules(before, after, options, summary, found);
-    const features = await compareLayers(before, after, rules, options, summary, found);
+    const chosen = await chosenBy(summary, before.reader, options);
+    if (chosen?.hasFilters)
+      found.unchecked.add("The filters themselves: they were applied again by the code that convert uses.");
+    const rules = await settleRules(before, after, options, summary, found, chosen?.schema);
+    const features = await compareLayers(before, after, rules, options, summary, found, chosen);
     if (summary) compareSummary(summary, features, after, found);
     describeLimits(before, after, rules, found);
 
@@ -76,12 +81,13 @@ async function compareLayers(
   options: VerifyOptions,
   summary: Summary | undefined,
   found: Findings,
+  chosen: Chosen | undefined,
 ): Promise<Counts> {
-  const counts: Counts = { input: 0, output: 0, compared: 0, rejected: 0, missing: 0, extra: 0 };
+  const counts: Counts = { input: 0, output: 0, compared: 0, rejected: 0, filtered: 0, missing: 0, extra: 0 };
   // With no rejects file, a summary still says how many may be absent.
   const excused = options.rejects === undefined ? (summary?.features.rejected ?? 0) : 0;
   const steps = align(
-    unrejected(input, options, counts),
+    unrejected(chosen?.items(input.items(), counts) ?? input.items(), options, counts),
     output.items(),
     (a, b) => compareItems(a, b, rules),
     (a, b) => isSameItem(a, b, rules),
@@ -105,17 +111,17 @@ async function compareLayers(
       found.merge(loss);
     }
   }
-  counts.input = counts.compared + counts.rejected + counts.missing;
+  counts.input = counts.compared + counts.rejected + counts.filtered + counts.missing;
   counts.output = counts.compared + counts.extra;
   return counts;
 }
 
 /** The input less the features that the rejects file lists, which it does in order. */
-async function* unrejected(input: Side, options: VerifyOptions, counts: Counts): AsyncGenerator<Item> {
+async function* unrejected(input: AsyncIterable<Item>, options: VerifyOptions, counts: Counts): AsyncGenerator<Item> {
   const numbers = rejectedNumbers(options);
   try {
     let next = await numbers.next();
-    for await (const item of input.items()) {
+    for await (const item of input) {
       if (item.number !== next.value) yield item;
       else {
         counts.rejected++;
@@ -160,7 +166,8 @@ function describeLimits(input: Side, output: Side, { journey, measures }: Rules,
   if (journey.plan.shifts.length > 0 && (counts.has("position") || counts.has("height"))) {
     notes.add("If the run changed frame in another way, pass its frame and height flags, or its --summary.");
   }
-  if (counts.has("features")) notes.add("If the run skipped features, pass its --rejects file.");
+  if (counts.has("features"))
+    notes.add("If the run skipped features, pass its --rejects file, and if it filtered them, its --summary.");
   if (measures.passedOver.size > 0) {
     unchecked.add(`Fields that the two layers alone do not determine: ${[...measures.passedOver].join(", ")}.`);
   }
