@@ -29,7 +29,7 @@ type Vector = [x: number, y: number, z: number];
  * left in degrees. `places` are x, y pairs that show where the layer lies.
  */
 export function clippingPlane(crs: Crs, places: Float64Array): ClippingPlane {
-  const { metresPerUnit, ellipsoid } = coordinateSystem(crs);
+  const metresPerUnit = metresPerUnitOf(crs);
   const scale = 10 ** Math.round(Math.log10(PER_METRE * metresPerUnit));
   const radians = crs.unit.size * RADIANS_PER_DEGREE;
   const halfTurn = crs.projection ? Number.POSITIVE_INFINITY : Math.PI / radians;
@@ -47,6 +47,7 @@ export function clippingPlane(crs: Crs, places: Float64Array): ClippingPlane {
   };
   if (crs.projection) return flat;
 
+  const { ellipsoid } = coordinateSystem(crs);
   const squash = 1 - eccentricitySquared(ellipsoid);
   const direction = (lon: number, lat: number): Vector => {
     const cos = Math.cos(lat * radians);
@@ -88,6 +89,11 @@ export function clippingPlane(crs: Crs, places: Float64Array): ClippingPlane {
       return [rounded(runsPastHalf && lon < 0 ? lon + 2 * halfTurn : lon), rounded(lat)];
     },
   };
+}
+
+/** For degrees, along the equator. */
+export function metresPerUnitOf(crs: Crs): number {
+  return crs.projection ? crs.unit.size : coordinateSystem(crs).metresPerUnit;
 }
 
 function dot(a: Vector, b: Vector): number {

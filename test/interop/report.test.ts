@@ -16,10 +16,10 @@ describe.skipIf(lacks("chromium", "shared"))("a report in Chromium", () => {
   afterAll(() => browser.close());
 
   /** Runs a command, and opens its report offline. It must load nothing, and fit a desk, a sheet of A4 and a phone. */
-  async function opened(args) {
+  async function opened(args, exitCode = 0) {
     const report = join(scratch(), "report.html");
     const { status, stderr } = groundgrid([...args, "--report", report]);
-    expect(status, stderr).toBe(0);
+    expect(status, stderr).toBe(exitCode);
     const page = await browser.newPage({ offline: true });
     const heard = [];
     page.on("request", (request) => heard.push(request.url()));
@@ -65,6 +65,34 @@ describe.skipIf(lacks("chromium", "shared"))("a report in Chromium", () => {
     expect(await page.locator("#worst").innerText()).toContain(MARKUP);
     expect(await page.title()).toBe("Conversion report: <b>old.geojson");
     expect(await page.locator("script, img, header b").count()).toBe(0);
+  });
+
+  it("draws each fault of a fabric in view among its neighbours, the largest first", async () => {
+    const page = await opened(["topology", join(ROOT, "samples/fabric/parcels.geojson"), "--id", "ref"], 1);
+    const captions = await page.locator("#worst figcaption").allInnerTexts();
+    expect(captions.map((text) => /\w+ [\d,.]+ m²/.exec(text)[0])).toEqual([
+      "Duplicate 2,593.46 m²",
+      "Overlap 40.52 m²",
+      "Gap 20.26 m²",
+      "Overlap 5.69 m²",
+    ]);
+    for (const figure of await page.locator("#worst figure").all()) {
+      const [frame, finding] = await Promise.all(["svg", ".finding"].map((part) => figure.locator(part).boundingBox()));
+      expect(finding.height / frame.height).toBeGreaterThan(0.2);
+      expect([finding.x - frame.x, finding.y - frame.y].every((margin) => margin > 0)).toBe(true);
+      expect(await figure.locator(".concerned").count()).toBe(2);
+      expect(await figure.locator(".neighbour").count()).toBeGreaterThan(2);
+      expect((await figure.locator("svg text").allTextContents()).filter((text) => /^P\d+$/.test(text))).toHaveLength(
+        2,
+      );
+    }
+  });
+
+  it("keeps a parcel's name as text among the faults", async () => {
+    const twin = ["Polygon", [box(-4, 40, -3.99, 40.01)], { name: MARKUP }];
+    const page = await opened(["topology", layerFile([twin, twin]), "--id", "name"], 1);
+    expect(await page.locator("#worst").innerText()).toContain(MARKUP);
+    expect(await page.locator("script, img").count()).toBe(0);
   });
 
   it("shows a design's heat map, histogram and candidates, and prints on two pages", async () => {

@@ -33,11 +33,7 @@ export function defineOverlay(program: Command): void {
     .optionsGroup("Options:");
   addConvertFlags(command).addHelpText("after", EXAMPLES).action(run);
   const flags = command.options as Option[];
-  for (const name of WHOLE_ONLY)
-    flags.splice(
-      flags.findIndex((flag) => flag.attributeName() === name),
-      1,
-    );
+  flags.splice(0, flags.length, ...flags.filter((flag) => !WHOLE_ONLY.includes(flag.attributeName() as never)));
 }
 
 async function run(

@@ -1,9 +1,9 @@
-import type { Transform } from "node:stream";
 import { checkOptionNames } from "../../core/options.js";
 import type { Summary } from "../../core/summary.js";
 import type { LayerSource } from "../../io/files/source-stream.js";
 import type { LayerTarget } from "../../io/files/target-stream.js";
 import type { TopologySummary } from "../../stages/topology/types.js";
+import type { FeatureTransform } from "../../transforms/base/typed.js";
 import { type TopologyStreamOptions, topologyStream } from "../../transforms/check-topology.js";
 import { type OverlayStreamOptions, overlayStream } from "../../transforms/overlay.js";
 import type { OverlayOptions } from "../overlay/options.js";
@@ -12,7 +12,7 @@ import { OVERLAY_STREAM_TABLE, OVERLAY_TABLE, TOPOLOGY_STREAM_TABLE, TOPOLOGY_TA
 import { withEnds } from "./ends.js";
 
 /** A stream that takes parcels, and when they have ended gives the findings. It emits "summary" before the first. */
-export function checkTopology(options?: TopologyStreamOptions): Transform;
+export function checkTopology(options?: TopologyStreamOptions): FeatureTransform;
 /** Finds the overlaps, duplicates and gaps of a layer, and writes a polygon for each. With no `output` it only counts. */
 export function checkTopology(
   input: LayerSource,
@@ -23,7 +23,7 @@ export function checkTopology(
   first?: LayerSource | TopologyStreamOptions,
   output?: LayerTarget,
   options: TopologyOptions = {},
-): Transform | Promise<TopologySummary> {
+): FeatureTransform | Promise<TopologySummary> {
   if (output === undefined && isOptions(first)) {
     checkOptionNames(first, TOPOLOGY_STREAM_TABLE, "checkTopology()");
     return topologyStream((first ?? {}) as TopologyStreamOptions);
@@ -36,7 +36,7 @@ export function checkTopology(
 }
 
 /** A stream that takes parcels, and gives a Feature for each one's part in each value of the zones' field `by`. */
-export function overlay(options: OverlayStreamOptions): Transform;
+export function overlay(options: OverlayStreamOptions): FeatureTransform;
 /** Divides each parcel by the zones' field `by`, and writes the parts with their areas. With no `output` it only measures. */
 export function overlay(
   parcels: LayerSource,
@@ -49,7 +49,7 @@ export function overlay(
   zones?: LayerSource,
   output?: LayerTarget,
   options = {} as OverlayOptions,
-): Transform | Promise<Summary> {
+): FeatureTransform | Promise<Summary> {
   if (zones === undefined && isOptions(first)) {
     checkOptionNames(first, OVERLAY_STREAM_TABLE, "overlay()");
     return overlayStream((first ?? {}) as OverlayStreamOptions);

@@ -3,7 +3,7 @@ import { BatchWriter } from "../../engine/batch-writer.js";
 import { inputOf } from "../../engine/scan.js";
 import type { Task } from "../../engine/task.js";
 import { Pool } from "../../engine/threads/pool.js";
-import { destinationOf } from "../../io/destination.js";
+import { checkDestination, destinationOf } from "../../io/destination.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import { FORMATS } from "../../io/formats.js";
 import { type LayerReader, openLayer } from "../../io/open-layer.js";
@@ -37,7 +37,8 @@ export async function checkTopology(
     const { layer, source } = reader;
     if (id !== undefined) requireField(layer, id, "--id");
     files = new Output({ ...options, inputs: reader.files });
-    for (const path of [output, options.summary, options.report]) if (path) files.check(path);
+    if (destination) await checkDestination(destination, files);
+    for (const path of [options.summary, options.report]) if (path) files.check(path);
     fabric = new Fabric(layer, options);
 
     // A refused feature is a finding, so it is neither skipped nor the end of the run.

@@ -2,6 +2,8 @@ import { difference, intersection, polygonsOf } from "../../geometry/overlay/cli
 import { outlineOf } from "../../geometry/overlay/outline.js";
 import {
   areaOf,
+  type Box,
+  boxesMeet,
   boxOf,
   type Polygon,
   padded,
@@ -28,9 +30,13 @@ export interface Part {
 const HAIRLINE = 1e-4;
 const SPECK = 0.01;
 
+/** Metres from all zones at which a parcel is more likely mislabelled than unzoned. */
+const FAR = 50_000;
+
 /** Divides one parcel after another among the zones. */
 export class Divider {
   private readonly region: Region;
+  private readonly surroundings: Box;
 
   constructor(
     private readonly zoning: Zoning,
@@ -38,6 +44,11 @@ export class Divider {
   ) {
     const { xy, ends } = zoning;
     this.region = new Region(Array.from(ends, (end, i) => xy.subarray(ends[i - 1] ?? 0, end)));
+    this.surroundings = padded(boxOf([xy]), FAR * perMetre);
+  }
+
+  isFarOff([[x, y]]: readonly Ring[]): boolean {
+    return !boxesMeet([x, y, x, y], this.surroundings);
   }
 
   /** One part at least, in the order of their values, and what no zone covers last. */

@@ -50,6 +50,11 @@ export function overlayStage(zoning: Zoning, layer: Layer): Stage {
     if (!rings) throw offPlane();
     divider ??= new Divider(zoning, plane.perMetre);
     const parts = divider.divide(rings);
+    if (parts[0].value === NO_ZONE && rings.length > 0 && divider.isFarOff(rings)) {
+      const message =
+        "A parcel lies over 50 km from every zone. If a layer is mislabelled, pass --from or --zones-from.";
+      batch.warn(feature, "FAR_FROM_ZONES", message);
+    }
     if (parts.length > 1 && (sumOf(parts) - 1) * areaOf(rings) > (ROUNDING * plane.perMetre * perimeterOf(rings)) / 2) {
       const listed = parts.flatMap(({ value }) => zoning.values[value] ?? []).slice(0, 5);
       const message = `Zones of different values overlap in a parcel, among ${listed.join(", ")}. That ground counts in each, so the shares add up to more than 1.`;

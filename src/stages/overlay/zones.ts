@@ -6,7 +6,6 @@ import type { Layer } from "../../core/layer.js";
 import type { Summary } from "../../core/summary.js";
 import { type Warn, Warnings } from "../../core/warnings.js";
 import { sameCrs } from "../../crs/compare.js";
-import { coordinateSystem } from "../../crs/coordinate-system.js";
 import { summarizeCrs } from "../../crs/write/summary.js";
 import { mended } from "../../geometry/overlay/clip.js";
 import { distanceToEdge, type Polygon, type Ring } from "../../geometry/overlay/region.js";
@@ -14,7 +13,14 @@ import { type Column, emptySchemaScan, finishSchema, scanSchema } from "../../io
 import { stringifyValue } from "../../io/json/stringify.js";
 import type { LayerReader } from "../../io/open-layer.js";
 import { ringInspector } from "../check/inspector.js";
-import { type ClippingPlane, clippingPlane, offPlane, polygonsIn, polygonsOnPlane } from "../clipping-plane.js";
+import {
+  type ClippingPlane,
+  clippingPlane,
+  metresPerUnitOf,
+  offPlane,
+  polygonsIn,
+  polygonsOnPlane,
+} from "../clipping-plane.js";
 import { coordinateGuard } from "../coordinate-guard.js";
 import { requireField } from "../number-field.js";
 import { hasPath } from "../paths.js";
@@ -128,7 +134,7 @@ function keyOf(value: Value): string {
 
 /** As one feature with no edge longer than `step` metres, whose last path holds {@link Zone.longEdges}. */
 function copyZone(polygons: readonly Polygon[], into: Batch, { crs }: Layer, step: number): void {
-  const { metresPerUnit } = coordinateSystem(crs);
+  const metresPerUnit = metresPerUnitOf(crs);
   const turn = 360 / crs.unit.size;
   const longEdges: number[] = [];
   for (const polygon of polygons) {
