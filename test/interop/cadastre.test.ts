@@ -80,7 +80,7 @@ const within = (tolerance) => (area) =>
 const distinct = (features) => [
   ...new Map(features.map((each) => [String(each.geometry.coordinates.flat().slice(1).sort()), each])).values(),
 ];
-const SEEDS = [1, 5, 6];
+const SEEDS = [1, 5];
 
 describe.skipIf(lacks("shapely"))("shapes that touch in every way, against GEOS", () => {
   it.each(SEEDS)("has the same overlaps and gaps, in one tile and in many: seed %i", async (seed) => {

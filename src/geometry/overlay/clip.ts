@@ -14,7 +14,7 @@ export function difference(subject: readonly Ring[], clip: readonly Ring[]): Rin
   return combine(ClipType.Difference, subject, clip);
 }
 
-export function union(rings: readonly Ring[]): Ring[] {
+function union(rings: readonly Ring[]): Ring[] {
   return combine(ClipType.Union, rings, []);
 }
 
@@ -32,7 +32,7 @@ export function holdsCircle(rings: readonly Ring[], radius: number): boolean {
   return areaOf(left) > (radius * radius) / 100;
 }
 
-/** The result of an operation as valid polygons. `more` are rings that touch none of its own. */
+/** The result of an operation, or any rings that do not overlap, as valid polygons. `more` are rings that touch none of its own. */
 export function polygonsOf(result: readonly Ring[], more: readonly Ring[] = []): Polygon[] {
   const rings = [...tidied(result), ...more];
   const isHole = rings.map((ring) => areaOf([ring]) < 0);

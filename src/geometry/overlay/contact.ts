@@ -76,6 +76,26 @@ export class ContactFinder {
   }
 }
 
+/**
+ * Whether all that two shapes share lies in a strip narrower than `width`, along an edge of the first that is near the
+ * window. That holds for most neighbours at a T-junction. Large shapes are not tried.
+ */
+export function overlapByLess(a: readonly Ring[], b: readonly Ring[], window: Box, width: number): boolean {
+  if (a.length !== 1 || b.length !== 1 || a[0].length * (a[0].length + b[0].length) > 4 * MANY_PAIRS) return false;
+  const [p, q] = [a[0], b[0]];
+  for (let i = 0; i < p.length - 2; i += 2) {
+    if (!edgeIsNear(p, i, window)) continue;
+    const dx = p[i + 2] - p[i];
+    const dy = p[i + 3] - p[i + 1];
+    let least = 0;
+    let most = Number.NEGATIVE_INFINITY;
+    for (let j = 0; j < p.length; j += 2) least = Math.min(least, dx * (p[j + 1] - p[i + 1]) - dy * (p[j] - p[i]));
+    for (let j = 0; j < q.length; j += 2) most = Math.max(most, dx * (q[j + 1] - p[i + 1]) - dy * (q[j] - p[i]));
+    if (most - least < width * Math.sqrt(dx * dx + dy * dy)) return true;
+  }
+  return false;
+}
+
 /** The edges of a shape that are near a window. */
 class Edges {
   count = 0;

@@ -29,6 +29,8 @@ export interface Part {
 /** In metres and m². A piece under both is what rounding leaves where a zone follows a parcel's edge. */
 const HAIRLINE = 1e-4;
 const SPECK = 0.01;
+/** So is one of any shape under this many m², whose area would be written as 0. */
+const DUST = 5e-5;
 
 /** Metres from all zones at which a parcel is more likely mislabelled than unzoned. */
 const FAR = 50_000;
@@ -91,6 +93,7 @@ export class Divider {
     const { perMetre } = this;
     const polygons = polygonsOf(rings).filter((polygon) => {
       const area = areaOf(polygon);
+      if (area < Math.min(DUST * perMetre ** 2, whole / 1000)) return false;
       return (
         area > Math.min(SPECK * perMetre ** 2, whole / 1000) || 2 * area > HAIRLINE * perMetre * perimeterOf(polygon)
       );

@@ -9,6 +9,10 @@ import type { FrameOptions } from "../reproject/plan.js";
 import type { ZoneOptions } from "./types.js";
 import { type LoadedZones, loadZones } from "./zones.js";
 
+/** How a message about reading a layer names what the zones have their own of, to the command and to a program. */
+const FLAG = /--(from|layer|encoding)\b/g;
+const OPTION = /(?<=")(from|layer|encoding)(?=")|\b(from|layer|encoding)(?=: ["\d])/g;
+
 /** Reads the zones for these parcels. `files` are those that they came from. */
 export async function openZones(
   { path, piped }: { path: string; piped?: Piped },
@@ -16,7 +20,8 @@ export async function openZones(
   options: ZoneOptions & Pick<InputOptions, "limits" | "signal" | "arcTolerance"> & { frames: FrameOptions },
   warn: Warn,
 ): Promise<LoadedZones & { files: string[] }> {
-  const inZoneTerms = (text: string): string => text.replace(/--(from|layer|encoding)\b/g, "--zones-$1");
+  const inZoneTerms = (text: string): string =>
+    text.replace(FLAG, "--zones-$1").replace(OPTION, (name) => `zones${name[0].toUpperCase()}${name.slice(1)}`);
   const heard: Warn = (code, message) => warn(code, inZoneTerms(message));
   try {
     const reader = await openLayer(path, {

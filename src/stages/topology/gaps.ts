@@ -1,4 +1,4 @@
-import { difference, polygonsOf, union } from "../../geometry/overlay/clip.js";
+import { difference, polygonsOf } from "../../geometry/overlay/clip.js";
 import { outlineOf } from "../../geometry/overlay/outline.js";
 import {
   areaOf,
@@ -75,7 +75,8 @@ export class GapFinder {
       const box = padded(boxOf([each.shell]), SLACK);
       (box[axis] <= high[axis] && box[axis + 2] >= high[axis] ? cut : apart).push(each);
     }
-    const polygons = polygonsOf(union(cut.map(({ shell }) => shell)));
+    // They meet only along the cut, where their edges cancel.
+    const polygons = polygonsOf(cut.map(({ shell }) => shell));
     const joined = polygons.map((polygon) => this.voidOf(polygon));
     const shells = new Region(polygons.map(([shell]) => shell));
     for (const islands of cut.flatMap((each) => each.islands)) {

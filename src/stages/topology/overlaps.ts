@@ -1,5 +1,5 @@
 import { intersection, polygonsOf } from "../../geometry/overlay/clip.js";
-import { Contact, ContactFinder } from "../../geometry/overlay/contact.js";
+import { Contact, ContactFinder, overlapByLess } from "../../geometry/overlay/contact.js";
 import { areaOf, type Box, boxesMeet, commonBox, indexOf, isInside, padded } from "../../geometry/overlay/region.js";
 import type { Findings } from "./findings.js";
 import type { Parcel } from "./tiles.js";
@@ -35,9 +35,12 @@ export function findOverlaps(all: readonly Parcel[], tile: Box, reach: number, f
       const common = commonBox(a.box, b.box);
       const window = padded(common, reach + 1);
       if (!boxesMeet(window, tile)) continue;
-      const contact = finder.between(a.within(window), b.within(window), window);
+      const [ours, theirs] = [a.within(window), b.within(window)];
+      const contact = finder.between(ours, theirs, window);
       if (contact !== Contact.None) isMet[i] = isMet[j] = 1;
-      if (contact === Contact.Unclear && owns(common)) clipPair(a, b, window, findings);
+      if (contact !== Contact.Unclear || !owns(common)) continue;
+      if (!overlapByLess(ours, theirs, window, reach) && !overlapByLess(theirs, ours, window, reach))
+        clipPair(a, b, window, findings);
     }
   });
 
