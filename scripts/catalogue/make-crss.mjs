@@ -231,7 +231,8 @@ function horizontal(kind, tableName, row, base, unit) {
     kind,
     row.name,
     row.auth_name === "ESRI" ? "" : esriName(tableName, row),
-    row.deprecated ? "deprecated" : "",
+    // GDAL 3.6 has the CRSs on these datums as deprecated, and would swap each for another grid.
+    row.deprecated ? "deprecated" : RENUMBERED_DATUMS[keyOf(datum)] ? "supplement" : "",
     areaOf(tableName, row),
     unit,
     frame ?? keyOf(twins.get(datum) ?? datum),
@@ -425,9 +426,9 @@ const lines = [
   ["# Terms of use: https://epsg.org/terms-of-use.html. This is an extract, with values in degrees and metres."],
   [`# ESRI definitions from ${about["ESRI.VERSION"]} (${about["ESRI.DATE"]}), copyright Esri, Apache License 2.0.`],
   [
-    `# Both as distributed with PROJ ${about["PROJ.VERSION"]}. Records marked "supplement" are later than those tables,`,
+    `# Both as distributed with PROJ ${about["PROJ.VERSION"]}. Other software may not know the records marked "supplement".`,
   ],
-  [`# and but for NATRF2022 are from ${ESRI_PACKAGE}, copyright Esri, Apache License 2.0.`],
+  [`# Those that the tables lack are, but for NATRF2022, from ${ESRI_PACKAGE}, copyright Esri, Apache License 2.0.`],
   ...[...units.values()]
     .filter((unit) => unit.type === "length" && !/ per |^Bin /.test(unit.name))
     .map((unit) => [`unit ${measure(1, keyOf(unit))}`, unit.name]),

@@ -26,7 +26,7 @@ export interface HorizontalRecord {
   kind: "2D" | "3D" | "XYZ" | "P";
   name: string;
   esriName: string;
-  /** A supplement is later than PROJ's tables, so other software may not know its code. */
+  /** A supplement is so recent that other software may not know its code. */
   status: "" | "deprecated" | "supplement";
   area?: Extent;
   unitSize: number;

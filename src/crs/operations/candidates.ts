@@ -4,7 +4,7 @@ import { isGridOf, routeByHeader } from "./grid-direction.js";
 import { asPlainWgs84, ranked } from "./ranking.js";
 import { routesWithoutDetours } from "./realisations.js";
 import { areasOfUse, framesOf, type Request } from "./request.js";
-import { FrameGraph, isNullRoute, type Route, stepsOf } from "./routes.js";
+import { FrameGraph, isNullRoute, type Link, type Route, routesThrough, stepsOf } from "./routes.js";
 import { statedShift } from "./stated-shift.js";
 import { hasRates, needsGrid, operationTable } from "./table.js";
 
@@ -15,14 +15,14 @@ export function candidateRoutes(request: Request, warn: Warn): Route[] {
   const from = stated[0]?.from ?? source.frame?.id ?? "source";
   const to = stated[1]?.from ?? target.frame?.id ?? "target";
   const shifts = stated.filter((shift) => shift !== undefined);
-  const graph = new FrameGraph(shifts);
-  if (operation !== undefined) return pinnedRoutes(graph, from, to, operation, request);
+  const link: Link = (start, end) => routesWithoutDetours(shifts, start, end);
+  if (operation !== undefined) return pinnedRoutes(link, from, to, operation, request);
   if (!grid) {
     // The commonest change of all, which needs no search.
-    const plain = asPlainWgs84(ranked(graph.direct(from, to)), areasOfUse(request));
-    return plain ? [plain] : routesWithoutDetours(shifts, from, to, request);
+    const plain = asPlainWgs84(ranked(new FrameGraph(shifts).direct(from, to)), areasOfUse(request));
+    return plain ? [plain] : link(from, to);
   }
-  if (stated.some((shift) => shift && needsGrid(shift))) return graph.routes(from, to);
+  if (stated.some((shift) => shift && needsGrid(shift))) return link(from, to);
 
   const known = operationTable().operations.filter((it) => it.code?.startsWith("EPSG") && isGridOf(grid.file, it));
   if (known.length === 0 || !source.frame?.id || !target.frame?.id) return [routeByHeader(grid, request, warn)];
@@ -31,13 +31,13 @@ export function candidateRoutes(request: Request, warn: Warn): Route[] {
     .filter(
       (candidate) => [from, to].includes(candidate.from) && candidate.steps.filter((step) => step.grid).length === 1,
     )
-    .flatMap((candidate) => graph.routesThrough(from, to, [candidate]));
+    .flatMap((candidate) => routesThrough(from, to, [candidate], link));
   if (routes.length > 0) return routes;
   const reason = `${grid.file} is the grid of "${known[0].name}", and does not lead ${framesOf(request)}.`;
   throw new GroundgridError("BAD_OPTION", `${reason} Check --from, --to and --shift-grid.`);
 }
 
-function pinnedRoutes(graph: FrameGraph, from: string, to: string, codes: string, request: Request): Route[] {
+function pinnedRoutes(link: Link, from: string, to: string, codes: string, request: Request): Route[] {
   const operations = codes.split(/[+,]/).map((text) => {
     const code = text.trim().toUpperCase().replace(/^\d+$/, "EPSG:$&");
     // Esri registers some of EPSG's operations under their numbers before PROJ has them as EPSG's.
@@ -61,7 +61,7 @@ function pinnedRoutes(graph: FrameGraph, from: string, to: string, codes: string
     throw new GroundgridError("BAD_OPTION", `${names} uses no grid. Give either --operation or --shift-grid.`);
   }
   // An operation that only passes the two frames by, such as ED50 to WGS 84 for NAD27 to WGS 84, is a mistake.
-  const routes = graph.routesThrough(from, to, operations).filter(({ legs, extent }) => {
+  const routes = routesThrough(from, to, operations, link).filter(({ legs, extent }) => {
     const added = legs.filter((leg) => !operations.includes(leg.operation));
     return added.length <= 1 || isNullRoute({ legs: added, extent }) || stepsOf({ legs: added, extent }).some(hasRates);
   });

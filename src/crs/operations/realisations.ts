@@ -1,5 +1,5 @@
+import { findDatum } from "../catalogue/records.js";
 import { WORLD } from "./extents.js";
-import { frameName, type Request } from "./request.js";
 import { endOf, FrameGraph, isNullRoute, type Route } from "./routes.js";
 import { hasRates, type Operation, operationTable, PLAIN_WGS84 } from "./table.js";
 
@@ -16,7 +16,7 @@ function sharedFamily(from: string, to: string): string | undefined {
  * none takes a shift from plain WGS 84, which is further from both ends than they are from each other: in its place, the
  * two may be taken as one.
  */
-export function routesWithoutDetours(stated: Operation[], from: string, to: string, request: Request): Route[] {
+export function routesWithoutDetours(stated: Operation[], from: string, to: string): Route[] {
   const { frames, families, operations } = operationTable();
   const family = sharedFamily(from, to);
   const geocentric = frames[from]?.geocentric && frames[to]?.geocentric;
@@ -29,7 +29,7 @@ export function routesWithoutDetours(stated: Operation[], from: string, to: stri
   // Two realisations that are each tied to an ITRF are named for their centimetres, so an epoch is asked for.
   const isTied = (frame: string): boolean => operations.some((it) => it.to === frame && it.steps.some(hasRates));
   if (kept.length > 0 && isTied(from) && isTied(to)) return kept;
-  const name = `${frameName(request.source)} taken as ${frameName(request.target)}`;
+  const name = `${findDatum(from)?.shortName} taken as ${findDatum(to)?.shortName}`;
   const steps = [{ helmert: { translation: [0, 0, 0] } }];
   const operation = { name, from, to, accuracy: families[family], area: WORLD, steps, assumed: true };
   return [...kept, { legs: [{ operation, reversed: false }], extent: WORLD }];

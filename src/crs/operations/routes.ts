@@ -14,6 +14,9 @@ export interface Route {
   extent: Extent;
 }
 
+/** The routes from one frame to another. */
+export type Link = (from: string, to: string) => Route[];
+
 const MAX_LEGS = 4;
 
 export const startOf = ({ operation, reversed }: Leg): string => (reversed ? operation.to : operation.from);
@@ -91,26 +94,6 @@ export class FrameGraph {
       .map((operation) => ({ legs: [{ operation, reversed: operation.to === from }], extent: operation.area }));
   }
 
-  /** The shortest routes that hold these operations, in this order or its reverse, at their start or their end. */
-  routesThrough(from: string, to: string, operations: readonly Operation[]): Route[] {
-    const found: Route[] = [];
-    for (const middle of chains(operations)) {
-      const start = startOf(middle.legs[0]);
-      const end = endOf(middle.legs[middle.legs.length - 1]);
-      if (start !== from && end !== to) continue;
-      const tails = this.routes(end, to);
-      for (const head of this.routes(from, start)) {
-        for (const tail of tails) {
-          const front = joined(head, middle);
-          const route = front && joined(front, tail);
-          if (route && new Set([from, ...route.legs.map(endOf)]).size > route.legs.length) found.push(route);
-        }
-      }
-    }
-    const fewest = found.reduce((least, route) => Math.min(least, route.legs.length), Number.POSITIVE_INFINITY);
-    return found.filter((route) => route.legs.length === fewest);
-  }
-
   private operationsAt(frame: string): readonly Operation[] {
     const all = operationsByFrame().get(frame) ?? [];
     const known = this.isBarred ? all.filter((operation) => !this.isBarred?.(operation)) : all;
@@ -129,6 +112,26 @@ export class FrameGraph {
     }
     return distances;
   }
+}
+
+/** The shortest routes that hold these operations, in this order or its reverse, at their start or their end. `link` gives the rest. */
+export function routesThrough(from: string, to: string, operations: readonly Operation[], link: Link): Route[] {
+  const found: Route[] = [];
+  for (const middle of chains(operations)) {
+    const start = startOf(middle.legs[0]);
+    const end = endOf(middle.legs[middle.legs.length - 1]);
+    if (start !== from && end !== to) continue;
+    const tails = link(end, to);
+    for (const head of link(from, start)) {
+      for (const tail of tails) {
+        const front = joined(head, middle);
+        const route = front && joined(front, tail);
+        if (route && new Set([from, ...route.legs.map(endOf)]).size > route.legs.length) found.push(route);
+      }
+    }
+  }
+  const fewest = found.reduce((least, route) => Math.min(least, route.legs.length), Number.POSITIVE_INFINITY);
+  return found.filter((route) => route.legs.length === fewest);
 }
 
 function joined(first: Route, second: Route): Route | null {

@@ -1,5 +1,6 @@
 import type { Crs, Extent } from "../../core/crs.js";
 import { GroundgridError, userError } from "../../core/errors.js";
+import { checkOptionNames } from "../../core/options.js";
 import { claimedRecord } from "../../crs/catalogue/identify.js";
 import { describeArea } from "../../crs/catalogue/records.js";
 import { registeredCrs } from "../../crs/catalogue/registered.js";
@@ -67,7 +68,9 @@ const NOT_WORDS = /^[{+]|["=]|^\w+:\S|\.(prj|wkt|json|projjson|txt)$/i;
  * Finds CRSs by words of their names and areas, by place, or both, the best first. A query that `from` and `to` would
  * take, such as a code, a full name or the path of a `.prj`, gives that one CRS.
  */
-export function findCrs(query: string | Crs = "", { at, limit = DEFAULT_LIMIT }: FindCrsOptions = {}): CrsInfo[] {
+export function findCrs(query: string | Crs = "", options: FindCrsOptions = {}): CrsInfo[] {
+  checkOptionNames(options, { at: true, limit: true }, "findCrs()");
+  const { at, limit = DEFAULT_LIMIT } = options;
   if (at !== undefined && !(at?.length === 2 && Math.abs(at[0]) <= 180 && Math.abs(at[1]) <= 90)) {
     const reason = `--at takes a longitude and a latitude in degrees, such as -3.7,40.4, not ${at}.`;
     throw new GroundgridError("BAD_OPTION", reason);

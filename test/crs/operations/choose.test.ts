@@ -90,6 +90,13 @@ describe("between realisations", () => {
     }
   });
 
+  test("the grid that is advised for one version leads on to the whole, with nothing added", () => {
+    const shiftGrid = join(scratch(), "ON83CSv1.GSB");
+    copyFileSync(casePath("osgb-patch.gsb"), shiftGrid);
+    const [whole, version] = ["EPSG:4617", "EPSG:8240"].map((to) => run("EPSG:4269", to, [-2, 52.6], { shiftGrid }));
+    expect(metresApart(whole.at, version.at)).toBeLessThan(1e-6);
+  });
+
   test("frames that do differ keep their shift", () => {
     expect(metresApart(run("EPSG:4617", "EPSG:4747", [-60, 70]).at, [-60, 70])).toBeGreaterThan(1);
   });
