@@ -18,7 +18,7 @@ import { declareIndex, standardTables } from "./standard-tables.js";
 import { Widening } from "./write-cells.js";
 import { describeSrs } from "./write-srs.js";
 
-/** GeoPackage 1.2, which every reader since 2017 opens without a warning. */
+/** GeoPackage 1.2. Older readers warn of a version that they do not know. */
 const VERSION = 10_200;
 
 export async function gpkgSink(

@@ -1,5 +1,5 @@
-// Fills the three tables behind one of SQLite's R-trees, by Sort-Tile-Recursive packing: Leutenegger, Lopez and
-// Edgington (1997). Rows are packed a run at a time, so only the boxes of the nodes are kept: one for 51 rows.
+// Fills the three tables behind one of SQLite's R-trees, by Sort-Tile-Recursive packing. Rows are packed a run at
+// a time, so only the boxes of the nodes are kept: one for 51 rows.
 import { viewOf } from "../../files/buffers.js";
 import { PageType } from "./layout.js";
 import type { PageWriter } from "./page-writer.js";
