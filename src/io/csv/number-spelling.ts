@@ -42,17 +42,19 @@ export function spellingOf(text: string): number {
 export function areNumbers(spellings: ReadonlySet<number>): boolean {
   if (spellings.has(NOT_A_NUMBER)) return false;
   const formOfDecade = new Map<number, number>();
-  // For plain numbers and those with an exponent: how many decimals the whole ones have, and the others.
-  const groups = [0, 1].map(() => ({ whole: new Set<number>(), broken: new Set<number>(), isPadded: false }));
+  // How many decimals the whole numbers have, and the others. Those with an exponent are judged decade by decade.
+  const groups = new Map<number, { whole: Set<number>; broken: Set<number>; isPadded: boolean }>();
   for (const each of spellings) {
     const { decade, form, decimals, ending } = partsOf(each);
     if ((formOfDecade.get(decade) ?? form) !== form) return false;
     formOfDecade.set(decade, form);
-    const group = groups[form === 0 ? 0 : 1];
+    const key = form === 0 ? -1 : decade;
+    const group = groups.get(key) ?? { whole: new Set(), broken: new Set(), isPadded: false };
+    groups.set(key, group);
     (ending === WHOLE ? group.whole : group.broken).add(decimals);
     group.isPadded ||= ending === PADDED;
   }
-  return groups.every(({ whole, broken, isPadded }) => whole.size <= 1 && (!isPadded || broken.size === 1));
+  return [...groups.values()].every(({ whole, broken, isPadded }) => whole.size <= 1 && (!isPadded || broken.size === 1));
 }
 
 function partsOf(each: number): { decade: number; form: number; decimals: number; ending: number } {

@@ -41,7 +41,7 @@ describe("the type of a column", () => {
     ["77.900000000000006 1.500000000000000"],
     ["-0.00 0.00 -3.10"],
     ["9007199254740991"],
-    ["1.50E+03 2.25E+00"],
+    ["1.20050E+03 8.3025E+02 9.710E+01"],
   ])("is a number for %s", async (text) => {
     const cells = text.split(" ");
     expect((await read({ "in.csv": column(cells) })).rows.map(({ v }) => v)).toEqual(cells.map(Number));
