@@ -54,7 +54,9 @@ export function areNumbers(spellings: ReadonlySet<number>): boolean {
     (ending === WHOLE ? group.whole : group.broken).add(decimals);
     group.isPadded ||= ending === PADDED;
   }
-  return [...groups.values()].every(({ whole, broken, isPadded }) => whole.size <= 1 && (!isPadded || broken.size === 1));
+  return [...groups.values()].every(
+    ({ whole, broken, isPadded }) => whole.size <= 1 && (!isPadded || broken.size === 1),
+  );
 }
 
 function partsOf(each: number): { decade: number; form: number; decimals: number; ending: number } {

@@ -73,6 +73,11 @@ export class RowScanner {
       } else if (byte > SPACE) {
         state = PLAIN;
         this.filled = true;
+        // Once a row is known to have a separator, only the last one before a quote or a blank matters.
+        if (!this.divided) continue;
+        const rest = at;
+        while (at < piece.length && piece[at] > QUOTE) at++;
+        if (at > rest && piece[at - 1] === delimiter) state = CELL_START;
       } else if (byte === LF || byte === CR) {
         const first = this.rowStart < this.out.length ? this.out.bytes[this.rowStart] : piece[this.rowStart - shift];
         this.endRow(at - 1 + shift, first);

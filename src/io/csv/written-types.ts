@@ -7,28 +7,35 @@ import { areNumbers, NOT_A_NUMBER, plainSpelling, spellingOf } from "./number-sp
 /** Marks, beside the spellings of numbers: text that could be a number, a fraction, and an integer past 32 or 64 bits. */
 const [LIKE_A_NUMBER, REAL, LONG, TOO_LONG] = [-2, -3, -4, -5];
 const MARKS = [LIKE_A_NUMBER, REAL, LONG, TOO_LONG];
+const TEXT = -6;
 const LOOKS_NUMERIC = /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i;
 
 /** What the cells of each column were like. An encoder gathers that for a batch, and the sink for the whole layer. */
 export class WrittenTypes {
   private readonly seen: Set<number>[];
+  /** What need not be added to each again: the last spelling, or TEXT. */
+  private readonly latest: Int32Array;
   private readonly digits = new Uint8Array(16);
 
   constructor(private readonly types: readonly FieldType[]) {
     this.seen = types.map(() => new Set());
+    this.latest = new Int32Array(types.length).fill(NOT_A_NUMBER);
   }
 
   add(column: number, value: Value | undefined): void {
-    const seen = this.seen[column];
-    if (value instanceof NumberText) this.addNumber(seen, value.text);
-    else if (value !== null && value !== undefined && value !== "" && !seen.has(NOT_A_NUMBER))
-      seen.add(typeof value === "string" && LOOKS_NUMERIC.test(value) ? LIKE_A_NUMBER : NOT_A_NUMBER);
+    if (value instanceof NumberText) this.addNumber(column, value.text);
+    else if (this.latest[column] !== TEXT && value !== null && value !== undefined && value !== "") {
+      const isLikeNumber = typeof value === "string" && LOOKS_NUMERIC.test(value);
+      this.seen[column].add(isLikeNumber ? LIKE_A_NUMBER : NOT_A_NUMBER);
+      if (!isLikeNumber) this.latest[column] = TEXT;
+    }
   }
 
   /** What has been added since the last call, as bytes for {@link merge}. */
   take(out: ByteWriter): Uint8Array {
     out.text(JSON.stringify(this.seen.map((seen) => [...seen])));
     for (const seen of this.seen) seen.clear();
+    this.latest.fill(NOT_A_NUMBER);
     return out.take();
   }
 
@@ -54,7 +61,7 @@ export class WrittenTypes {
     });
   }
 
-  private addNumber(seen: Set<number>, text: string): void {
+  private addNumber(column: number, text: string): void {
     const { digits } = this;
     let isInteger = true;
     for (let i = 0; i < text.length; i++) {
@@ -62,9 +69,11 @@ export class WrittenTypes {
       if (i < digits.length) digits[i] = code;
       if (code === 0x2e || code > 0x39) isInteger = false;
     }
-    seen.add(
-      (text.length <= digits.length ? plainSpelling(digits, 0, text.length, 0x2e) : undefined) ?? spellingOf(text),
-    );
+    const plain = text.length <= digits.length ? plainSpelling(digits, 0, text.length, 0x2e) : undefined;
+    if (plain === this.latest[column] && text.length <= 9) return;
+    this.latest[column] = plain ?? NOT_A_NUMBER;
+    const seen = this.seen[column];
+    seen.add(plain ?? spellingOf(text));
     if (!isInteger) seen.add(REAL);
     else if (text.length > 9)
       seen.add(text.length > 18 && BigInt.asIntN(64, BigInt(text)) !== BigInt(text) ? TOO_LONG : LONG);
