@@ -1,14 +1,15 @@
 import { userError } from "../../core/errors.js";
 import { recycle } from "../files/buffers.js";
 import { decodeMixed } from "../text/charsets.js";
-import { cellsOf, type SampleRow } from "./layout.js";
-import { areNumbers, BARE_MARK, NOT_A_NUMBER, plainSpelling, spellingOf } from "./number-spelling.js";
+import { attempt, cellsOf, rowTexts, type SampleRow } from "./layout.js";
+import { BARE_MARK, judge, NOT_A_NUMBER, plainSpelling, spellingOf } from "./number-spelling.js";
 import type { NumberStyle } from "./numbers.js";
 import { attributeNumber } from "./read.js";
 import type { RowBlock } from "./rows.js";
 import type { Table } from "./table.js";
 
 const [SPACE, QUOTE] = [0x20, 0x22];
+const MOST_VALUES = 200_000;
 
 /**
  * Which of these columns are numeric, judged by every row. That takes a pass, which ends as soon as none can be. Quotes
@@ -28,12 +29,42 @@ export async function numericColumns(
       recycle(block.bytes);
       if (scan.settle()) break;
     }
+    const verdicts = scan.spellings.map((found) => found && judge(found));
+    const doubtful = columns.filter((column) => verdicts[column]?.startsWith("unless"));
+    const onlyWholes = verdicts.map((verdict) => verdict === "unless wholes repeat");
+    for (const column of await spellingTwice(table, doubtful, onlyWholes, style)) scan.spellings[column] = undefined;
   } catch (caught) {
     // Damage is reported by the pass that reads, after the rows before it.
     if (userError(caught).code === "ABORTED") throw caught;
   }
   scan.settle();
   return new Set(columns.filter((column) => scan.spellings[column]));
+}
+
+/** Of these columns, those in which one number is spelt two ways, or which have too many to tell. */
+async function spellingTwice(
+  table: Table,
+  columns: readonly number[],
+  onlyWholes: readonly boolean[],
+  style: NumberStyle,
+): Promise<number[]> {
+  const open = new Map(columns.map((column) => [column, new Map<number, string>()]));
+  for await (const block of columns.length > 0 ? table.blocks(false) : []) {
+    for (const text of rowTexts(block, () => {})) {
+      const cells = attempt(() => cellsOf(text, table.layout)) ?? [];
+      for (const [column, seen] of open) {
+        const cell = cells[column]?.trim() ?? "";
+        const value = Number(attributeNumber(cell, style));
+        if (onlyWholes[column] ? !Number.isInteger(value) : Number.isNaN(value)) continue;
+        if ((seen.get(value) ?? cell) !== cell || seen.size > MOST_VALUES / columns.length) open.delete(column);
+        // A copy, since a slice would keep its whole block alive.
+        else if (!seen.has(value)) seen.set(value, Buffer.from(cell).toString());
+      }
+    }
+    recycle(block.bytes);
+    if (open.size === 0) break;
+  }
+  return columns.filter((column) => !open.has(column));
 }
 
 class TypeScan {
@@ -58,7 +89,7 @@ class TypeScan {
   /** Drops the columns that have turned out to be text, and says whether that is all of them. */
   settle(): boolean {
     for (const [column, found] of this.spellings.entries())
-      if (found && !areNumbers(found)) this.spellings[column] = undefined;
+      if (found && judge(found) === "text") this.spellings[column] = undefined;
     this.width = this.spellings.findLastIndex(Boolean) + 1;
     return this.width === 0;
   }
@@ -74,13 +105,9 @@ class TypeScan {
   addBlock({ bytes, index }: RowBlock): void {
     for (let at = 0; at < index.length; at += 3) {
       if (this.addPlainRow(bytes, index[at], index[at + 1])) continue;
-      try {
-        const quoted = new Set<number>();
-        const cells = cellsOf(decodeMixed(bytes.subarray(index[at], index[at + 1])), this.table.layout, quoted);
-        this.addCells({ cells, quoted });
-      } catch (caught) {
-        userError(caught); // The row will be refused when it is read.
-      }
+      const quoted = new Set<number>();
+      const text = decodeMixed(bytes.subarray(index[at], index[at + 1]));
+      this.addCells({ cells: attempt(() => cellsOf(text, this.table.layout, quoted)) ?? [], quoted });
     }
   }
 

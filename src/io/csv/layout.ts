@@ -103,8 +103,8 @@ function firstRows(head: Buffer, delimiter: string): { text: string; number: num
     .slice(0, SAMPLE_ROWS);
 }
 
-/** A faulty row is reported when it is read, not while the layout is sought. */
-function attempt<T>(step: () => T): T | undefined {
+/** A faulty row is reported when it is read, not while the layout or the types are sought. */
+export function attempt<T>(step: () => T): T | undefined {
   try {
     return step();
   } catch (caught) {

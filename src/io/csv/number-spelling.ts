@@ -38,25 +38,27 @@ export function spellingOf(text: string): number {
   return spelling(decade, fraction.length, ending, exponent ? 1 + traits : 0);
 }
 
-/** Whether no two cells of these spellings differ and yet are one number. */
-export function areNumbers(spellings: ReadonlySet<number>): boolean {
-  if (spellings.has(NOT_A_NUMBER)) return false;
-  const formOfDecade = new Map<number, number>();
-  // How many decimals the whole numbers have, and the others. Those with an exponent are judged decade by decade.
-  const groups = new Map<number, { whole: Set<number>; broken: Set<number>; isPadded: boolean }>();
-  for (const each of spellings) {
-    const { decade, form, decimals, ending } = partsOf(each);
-    if ((formOfDecade.get(decade) ?? form) !== form) return false;
-    formOfDecade.set(decade, form);
-    const key = form === 0 ? -1 : decade;
-    const group = groups.get(key) ?? { whole: new Set(), broken: new Set(), isPadded: false };
-    groups.set(key, group);
-    (ending === WHOLE ? group.whole : group.broken).add(decimals);
-    group.isPadded ||= ending === PADDED;
+/**
+ * What a column of these spellings is. It is text where zeros that end a fraction could mean something. Otherwise one number
+ * may yet be spelt two ways: a whole one (12 and 12.0), or any (1e+05 and 100000). Only the values can tell that.
+ */
+export function judge(
+  spellings: ReadonlySet<number>,
+): "text" | "numbers" | "unless wholes repeat" | "unless any repeat" {
+  if (spellings.has(NOT_A_NUMBER)) return "text";
+  const all = [...spellings].map(partsOf);
+  const decimalsOf = (some: typeof all): number => new Set(some.map(({ decimals }) => decimals)).size;
+  const isUneven = (some: typeof all): boolean =>
+    some.some(({ ending }) => ending === PADDED) && decimalsOf(some.filter(({ ending }) => ending !== WHOLE)) > 1;
+  const wholesVary = (some: typeof all): boolean => decimalsOf(some.filter(({ ending }) => ending === WHOLE)) > 1;
+  const plain = all.filter(({ form }) => form === 0);
+  if (isUneven(plain)) return "text";
+  for (const decade of new Set(all.filter(({ form }) => form > 0).map((each) => each.decade))) {
+    const alike = all.filter((each) => each.decade === decade);
+    if (alike.some(({ form }) => form !== alike[0].form) || isUneven(alike) || wholesVary(alike))
+      return "unless any repeat";
   }
-  return [...groups.values()].every(
-    ({ whole, broken, isPadded }) => whole.size <= 1 && (!isPadded || broken.size === 1),
-  );
+  return wholesVary(plain) ? "unless wholes repeat" : "numbers";
 }
 
 function partsOf(each: number): { decade: number; form: number; decimals: number; ending: number } {

@@ -2,7 +2,7 @@
 import { NumberText, type Value } from "../../core/attributes.js";
 import type { FieldType } from "../../core/layer.js";
 import type { ByteWriter } from "../files/byte-writer.js";
-import { areNumbers, NOT_A_NUMBER, plainSpelling, spellingOf } from "./number-spelling.js";
+import { judge, NOT_A_NUMBER, plainSpelling, spellingOf } from "./number-spelling.js";
 
 /** Marks, beside the spellings of numbers: text that could be a number, a fraction, and an integer past 32 or 64 bits. */
 const [LIKE_A_NUMBER, REAL, LONG, TOO_LONG] = [-2, -3, -4, -5];
@@ -48,7 +48,7 @@ export class WrittenTypes {
     return this.types.some((type, column) => {
       const seen = this.seen[column];
       if (type === "text") return seen.size > 0 && !seen.has(NOT_A_NUMBER);
-      return type !== "number" || !areNumbers(new Set([...seen].filter((mark) => !MARKS.includes(mark))));
+      return type !== "number" || judge(new Set([...seen].filter((mark) => !MARKS.includes(mark)))) !== "numbers";
     });
   }
 

@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { convert, readLayer } from "../../../dist/index.js";
-import { areNumbers, plainSpelling, spellingOf } from "../../../src/io/csv/number-spelling.js";
+import { judge, plainSpelling, spellingOf } from "../../../src/io/csv/number-spelling.js";
 import { collection, feature, point, workspace } from "../../support/layers.js";
 
 const FROM = { from: "EPSG:25830" };
@@ -37,6 +37,8 @@ describe("the type of a column", () => {
     ["1 2.5 3.25"],
     ["12.0 7.25 0.30000000000000004"],
     ["100 12.50 7.25"],
+    ["900.0 905 910.5"],
+    ["900 9.1e2"],
     ["0.5 1.5e-07"],
     ["77.900000000000006 1.500000000000000"],
     ["-0.00 0.00 -3.10"],
@@ -52,7 +54,8 @@ describe("the type of a column", () => {
       .stringMatching(/^-?(0|1|10|100)(\.[01]{1,2})?([eE][+-]?0?[012])?$/)
       .filter((text) => Number(text) !== 0);
     const property = fc.property(fc.uniqueArray(cell, { minLength: 2, maxLength: 3 }), (cells) => {
-      if (areNumbers(new Set(cells.map(spellingOf)))) expect(new Set(cells.map(Number)).size).toBe(cells.length);
+      if (judge(new Set(cells.map(spellingOf))) === "numbers")
+        expect(new Set(cells.map(Number)).size).toBe(cells.length);
       for (const text of cells)
         expect([undefined, spellingOf(text)]).toContain(plainSpelling(Buffer.from(text), 0, text.length, 0x2e));
     });
