@@ -81,6 +81,10 @@ export async function writeInputs({ convert }) {
     writeFileSync(path, `{"type":"FeatureCollection","name":"${name}",${crs},"features":[\n${features.join(",\n")}]}`);
     if (name === "bad" || name === "empty") continue;
     for (const extension of FORMATS.slice(1)) await convert(path, `in/${name}.${extension}`);
+    if (name !== "odd") continue;
+    // The release took a CSV's long integers and uneven decimals for numbers, which lost digits. They are now text.
+    writeFileSync("in/even.geojson", readFileSync(path, "utf8").replace(/,"(n|big)":[^,}]+|"n":1E3,/g, ""));
+    await convert("in/even.geojson", "in/odd.csv", { overwrite: true });
   }
 }
 
