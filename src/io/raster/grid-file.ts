@@ -43,11 +43,11 @@ export class GridFile {
     }
   }
 
-  /** The bytes come in a buffer of their own, so that samples of any size can be laid over them. */
-  read(offset: number, length: number): Buffer<ArrayBuffer> {
+  /** The bytes come at the start of a buffer, so that samples of any size can be laid over them: `into`, if they fit. */
+  read(offset: number, length: number, into?: ArrayBuffer): Buffer<ArrayBuffer> {
     if (!(offset >= 0 && length >= 0 && offset + length <= this.size)) throw this.truncated(offset + length);
     this.checkSize(length, "A part of the file");
-    const bytes = Buffer.from(new ArrayBuffer(length));
+    const bytes = Buffer.from(into && length <= into.byteLength ? into : new ArrayBuffer(length), 0, length);
     this.whileOpen((descriptor) => {
       for (let filled = 0; filled < length; ) {
         const count = this.attempt(() => readSync(descriptor, bytes, filled, length - filled, offset + filled));

@@ -20,6 +20,9 @@ const SAMPLE_TYPES: Partial<Record<string, SampleType>> = {
 };
 const BY_BAND = 2;
 
+/** Packed blocks are read into one buffer. A new one for each would bring on the garbage collector twice as often. */
+const packedBytes = lazily(() => new ArrayBuffer(2 ** 21));
+
 /** The bands of one image in a TIFF. No block is let grow past its stated size. */
 export function tiffPlanes(directory: Directory): Plane[] {
   const blocks = new TiffBlocks(directory);
@@ -136,7 +139,8 @@ class TiffBlocks {
     const size = rows * rowBytes;
     const stored = this.counts()[index] - skipped * rowBytes;
     const length = this.compression === PLAIN ? Math.min(stored, size) : stored;
-    const packed = this.directory.file.read(this.offsets()[index] + skipped * rowBytes, length);
+    const into = this.compression === PLAIN ? undefined : packedBytes();
+    const packed = this.directory.file.read(this.offsets()[index] + skipped * rowBytes, length, into);
     const whole = CODECS[this.compression]?.(packed, this.storedHeight * rowBytes) ?? packed;
     if (whole.length < size) throw new Error(`block ${index} has ${whole.length} of its ${size} bytes`);
     const bytes = whole.byteOffset === 0 ? whole.subarray(0, size) : new Uint8Array(whole.subarray(0, size));
