@@ -1,5 +1,5 @@
 // Messages are written with the command's flags. The library's entry has them name its options instead, here and nowhere
-// else, as each error or warning is made. The command and the worker threads never load that entry.
+// else, as each error or warning is made. The command never loads that entry, and a worker thread is told.
 
 let namesOptions = false;
 
@@ -12,6 +12,17 @@ const LIMIT = /^max-(feature-bytes|json-depth|expansion|grid-bytes)$/;
 
 export function nameOptionsInMessages(): void {
   namesOptions = true;
+}
+
+/** What to tell a thread, whose reasons must read the same in a file of rejects. */
+export function messagesNameOptions(): boolean {
+  return namesOptions;
+}
+
+/** Whether a message, in either wording, speaks of a flag such as "--from". */
+export function mentions(message: string, flag: string): boolean {
+  const name = camelCase(flag.slice(2));
+  return [flag, `"${name}"`, `${name}: "`].some((form) => message.includes(form));
 }
 
 /** The message as its reader should have it: in a program, `--on-error skip` becomes `onError: "skip"`. */

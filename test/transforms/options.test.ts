@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep, setImmediate as turn } from "node:timers/promises";
@@ -47,6 +47,7 @@ describe("an option", () => {
 
   test.each([
     ["convert in.shp out.csv --columns a,b", /--columns is for CSV input, and in.shp is read as shapefile/],
+    ["convert *.shp out.csv --xy a,b", /--xy is for CSV input, and every input/],
     ["info in.shp --xy a,b", /--xy is for CSV/],
     ["convert in.shp out.geojson --cut-text", /--cut-text is for shapefile output/],
     ["convert in.shp --precision 2", /--precision .* there is none/],
@@ -76,6 +77,20 @@ describe("an option", () => {
       ].map((each) => expect.stringMatching(each)),
     );
   });
+});
+
+test("the reasons in a file of rejects name options on every thread", async () => {
+  const { path, text } = workspace();
+  const swapped = `${JSON.stringify(feature(point(40, 100), { pad: "x".repeat(40_000) }))}\n`;
+  writeFileSync(path("in.ndjson"), swapped.repeat(700));
+  await convert(path("in.ndjson"), undefined, { rejects: path("bad.ndjson"), threads: 2 });
+  expect(text("bad.ndjson").match(/Pass \\"swapXy\\"/g)).toHaveLength(700);
+});
+
+test("a message about the zones of an overlay names their own option", async () => {
+  const zones = Buffer.from('WKT,k\n"POLYGON ((0 0,1 0,1 1,0 0))",a\n');
+  const { message } = await failure(() => library.overlay(SAMPLE, zones, undefined, { by: "k" }));
+  expect(message).toMatch(/Pass "zonesFrom", such as zonesFrom: "EPSG/);
 });
 
 describe("fields of an earlier run", () => {
@@ -252,6 +267,16 @@ describe("a writer's fields", () => {
     writer.write(row({ ref: "a", area: 1 }));
     await expect.poll(() => pieces.join("")).toBe("x,y,ref,area,day\n1.0,2.0,a,1.00,\n");
     writer.destroy();
+  });
+
+  test.each(["gpkg", "parquet"])("serve a .%s too", async (extension) => {
+    const path = workspace().path(`out.${extension}`);
+    const rows = [row({ ref: 7, area: 1 }), row({ ref: "b", day: "2024-02-29" })];
+    await pipeline(Readable.from(rows), writeLayer(path, { fields }));
+    expect((await readLayer(path).toArray()).map(({ properties }) => properties)).toEqual([
+      { ref: "7", area: 1, day: null },
+      { ref: "b", area: null, day: "2024-02-29" },
+    ]);
   });
 
   test("are checked at once", () => {

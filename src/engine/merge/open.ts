@@ -2,6 +2,7 @@ import { relative, sep } from "node:path";
 import { badOption, GroundgridError } from "../../core/errors.js";
 import { expandPatterns, shown } from "../../io/files/glob.js";
 import { statOrNothing } from "../../io/files/output.js";
+import { checkOptionsOfInputs } from "../../io/format-options.js";
 import { containerOfName, isSidecar } from "../../io/formats.js";
 import { type LayerReader, type OpenLayerOptions, openLayer } from "../../io/open-layer.js";
 import type { Moving } from "./common-crs.js";
@@ -48,6 +49,7 @@ export async function openInput(path: string, options: OpenInputOptions): Promis
       `Files whose names give no format are passed over, unless --input-format does: ${some}.`,
     );
   }
+  checkOptionsOfInputs(layers, { ...options, inputFormat: options.inputFormat ?? options.format });
   const files = layers.map((each) => ({ path: shown(each), name: relative(base, each).replaceAll(sep, "/") }));
   return openMerged(path, files, { ...options, amongOthers: true });
 }

@@ -1,5 +1,6 @@
-import { type MessagePort, parentPort } from "node:worker_threads";
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { GroundgridError } from "../../core/errors.js";
+import { nameOptionsInMessages } from "../../core/wording.js";
 import { createProcessor, type Processor, type Watchers } from "../task.js";
 import { resultIntoSlot } from "./slot.js";
 import type { Reply, Request } from "./thread.js";
@@ -7,6 +8,7 @@ import type { Reply, Request } from "./thread.js";
 /** What a worker thread does: it builds the processor of each task that it is sent, and answers each chunk in order. */
 export function serveTasks(watchers: Watchers): void {
   const port = parentPort as MessagePort;
+  if (workerData.namesOptions) nameOptionsInMessages();
   let processor: Processor | undefined;
   let queue = Promise.resolve();
 

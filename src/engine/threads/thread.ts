@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { type ErrorData, GroundgridError } from "../../core/errors.js";
 import { packageFile } from "../../core/package-file.js";
+import { messagesNameOptions } from "../../core/wording.js";
 import type { Chunk } from "../../io/format.js";
 import type { ChunkResult, Task } from "../task.js";
 import { createSlot, intoSlot, resultOutOfSlot } from "./slot.js";
@@ -23,6 +24,7 @@ export class Thread {
     resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
     // The parent's flags may be ones that a worker refuses, such as --input-type.
     execArgv: [],
+    workerData: { namesOptions: messagesNameOptions() },
   });
   private readonly waiting: { resolve(reply: Reply): void; reject(error: unknown): void }[] = [];
   private readonly slots: SharedArrayBuffer[] = [];

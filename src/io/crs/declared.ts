@@ -1,4 +1,5 @@
 import { GroundgridError, userError } from "../../core/errors.js";
+import { mentions } from "../../core/wording.js";
 import { sameCrs } from "../../crs/compare.js";
 import { warnOfDoubts } from "../../crs/read/doubts.js";
 import type { OpenOptions } from "../format.js";
@@ -13,7 +14,7 @@ export function chooseCrs(read: () => Declared | undefined, options: OpenOptions
   } catch (caught) {
     const error = userError(caught).at({ file: label });
     if (!from) {
-      if (error.reason.includes("--from") || error.code === "NEWER_FORMAT") throw error;
+      if (mentions(error.reason, "--from") || error.code === "NEWER_FORMAT") throw error;
       throw new GroundgridError(error.code, `${error.reason} If you know the layer's CRS, pass it with --from.`, error);
     }
   }

@@ -1,7 +1,10 @@
 // What a thread of the crew runs: it does each job that it is sent, and answers under the job's number.
-import { type MessagePort, parentPort } from "node:worker_threads";
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { nameOptionsInMessages } from "../../core/wording.js";
 import type { CrewReply, CrewRequest } from "./crew.js";
 import { runJob } from "./run-job.js";
+
+if (workerData.namesOptions) nameOptionsInMessages();
 
 const port = parentPort as MessagePort;
 const stop = new AbortController();

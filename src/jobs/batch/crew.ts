@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { GroundgridError } from "../../core/errors.js";
 import { canStartThreads, packageFile } from "../../core/package-file.js";
+import { messagesNameOptions } from "../../core/wording.js";
 import { failed, type Job, type JobResult } from "./job.js";
 import { runJob } from "./run-job.js";
 
@@ -13,7 +14,10 @@ class Hand {
   private readonly waiting = new Map<number, (result: JobResult) => void>();
   private sent = 0;
   // The parent's flags may be ones that a worker refuses, such as --input-type.
-  private readonly worker = new Worker(packageFile("dist/cli/crew-main.js"), { execArgv: [] });
+  private readonly worker = new Worker(packageFile("dist/cli/crew-main.js"), {
+    execArgv: [],
+    workerData: { namesOptions: messagesNameOptions() },
+  });
 
   constructor() {
     this.worker.on("message", (reply: CrewReply) => {

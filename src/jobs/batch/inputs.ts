@@ -3,12 +3,11 @@ import { GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 import { destinationOf } from "../../io/destination.js";
 import { isWithin, type Matches, shown } from "../../io/files/glob.js";
-import { checkFormatOptions } from "../../io/format-options.js";
+import { checkFormatOptions, checkOptionsOfInputs } from "../../io/format-options.js";
 import {
   containerOf,
   containerOfName,
   FORMATS,
-  type FormatName,
   isSidecar,
   likelyFormatOfName,
   requireWritable,
@@ -121,10 +120,12 @@ function refuseClashes(inputs: readonly Input[], { summary, totals, report, reje
   }
 }
 
-/** An option need suit only some of the files. What a zip holds is not known yet. */
+/** An option need suit only some of the files. */
 function refuseIdleOptions(inputs: readonly Input[], options: BatchOptions): void {
   const written = inputs.map(({ output }) => destinationOf(output, {}).format);
   checkFormatOptions("writeOptions", written, options, "every output");
-  const read = inputs.map(({ path }) => containerOf(path, options.inputFormat, "--input-format"));
-  if (!read.includes("zip")) checkFormatOptions("readOptions", read as FormatName[], options, "every input");
+  checkOptionsOfInputs(
+    inputs.map(({ path }) => path),
+    options,
+  );
 }

@@ -89,7 +89,7 @@ export function adjustCsv(
 export async function convertBatch(patterns: string | readonly string[], options: BatchOptions): Promise<BatchSummary> {
   checkOptionNames(options, tables.BATCH_TABLE, "convertBatch()");
   const summary = await batching.convertBatch(patterns, options);
-  // Those that a thread or another machine has met were worded for the command.
+  // Those that the worker of a queue has met may have been worded for the command.
   for (const file of summary.files)
     if (file.status === "failed") file.error = GroundgridError.from(file.error).toJSON();
   return summary;
