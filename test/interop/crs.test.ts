@@ -49,6 +49,12 @@ describe.skipIf(lacks("ogr2ogr"))("GDAL puts a layer in the right place", () => 
     ["EPSG:5482", "EPSG:4764", 170, -80],
     ["EPSG:3410", "EPSG:4053", 20, 45],
     ["ESRI:103841", "EPSG:4152", -88.2, 43],
+    // UTM zones on datums with other prime meridians: Paris, Ferro, Jakarta, Oslo and Rome.
+    ["+proj=utm +zone=31 +frame=EPSG:6807", "EPSG:4275", 2.35, 48.85],
+    ["+proj=utm +zone=33 +frame=EPSG:6805", "EPSG:4312", 15, 47],
+    ["+proj=utm +zone=48 +south +frame=EPSG:6813", "EPSG:4211", 106.8, -6.2],
+    ["+proj=utm +zone=32 +frame=EPSG:6817", "EPSG:4273", 10, 60],
+    ["+proj=utm +zone=33 +frame=EPSG:6806", "EPSG:4265", 14, 42],
     ["+proj=tmerc +lon_0=-4 +a=6379137 +b=6357752.314 +frame=EPSG:6258", "EPSG:4258", -4.2, 40],
     ["+proj=lcc +lat_1=40 +lat_0=39 +k=1.0001 +units=us-ft +frame=EPSG:6230", "EPSG:4230", -4.2, 40],
   ])("%s, from a crs member and from a .prj", (text, base, lon, lat) => {
@@ -64,8 +70,12 @@ describe.skipIf(lacks("ogr2ogr"))("GDAL puts a layer in the right place", () => 
     oracle("ogr2ogr", [shp, json]);
     writeFileSync(prj, toEsriWkt(crs));
     for (const path of [json, shp]) {
+      // PROJ puts Paris 0.25 mm from where EPSG does.
       const table = oracle("ogr2ogr", ["-f", "CSV", "/vsistdout/", path, "-t_srs", base, "-lco", "GEOMETRY=AS_XY"]);
-      expect(table.split("\n")[1].split(",", 2).map(Number)).toEqual([expect.closeTo(lon, 9), expect.closeTo(lat, 9)]);
+      expect(table.split("\n")[1].split(",", 2).map(Number)).toEqual([
+        expect.closeTo(lon, text.includes("6807") ? 8 : 9),
+        expect.closeTo(lat, 9),
+      ]);
     }
   });
 });
