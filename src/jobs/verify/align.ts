@@ -1,4 +1,4 @@
-import type { Findings } from "./findings.js";
+import type { Compared } from "./comparer.js";
 import { type Item, sizeOf } from "./item.js";
 
 /** How far to look ahead for a feature's match, in features and in their vertices. */
@@ -11,7 +11,7 @@ export type Step = { input: Item; output?: undefined } | { input?: undefined; ou
 export interface Pair {
   input: Item;
   output: Item;
-  found: Findings;
+  compared: Compared;
 }
 
 /**
@@ -21,7 +21,7 @@ export interface Pair {
 export async function* align(
   inputs: AsyncIterator<Item>,
   outputs: AsyncIterator<Item>,
-  compare: (input: Item, output: Item) => Promise<Findings>,
+  compare: (input: Item, output: Item) => Promise<Compared>,
   isSame: (input: Item, output: Item) => Promise<boolean>,
 ): AsyncGenerator<Step> {
   const [ins, outs] = [new Queue(inputs), new Queue(outputs)];
@@ -33,8 +33,8 @@ export async function* align(
         yield input ? { input: ins.take() } : { output: outs.take() };
         continue;
       }
-      const found = await compare(input, output);
-      if (found.failed === 0) failedSearches = 0;
+      const compared = await compare(input, output);
+      if (compared.found.failed === 0) failedSearches = 0;
       else if (failedSearches++ < MOST_FAILED_SEARCHES) {
         const missing = await ins.find((later) => isSame(later, output));
         const extra = missing > 0 ? 0 : await outs.find((later) => isSame(input, later));
@@ -42,7 +42,7 @@ export async function* align(
         for (let i = 0; i < extra; i++) yield { output: outs.take() };
         if (missing + extra > 0) continue;
       }
-      yield { input: ins.take(), output: outs.take(), found };
+      yield { input: ins.take(), output: outs.take(), compared };
     }
   } finally {
     await Promise.all([inputs.return?.(), outputs.return?.()]);

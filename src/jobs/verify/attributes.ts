@@ -23,7 +23,9 @@ export interface AttributeRules {
 
 /** Compares all that was carried over, and returns the values that the run has added or replaced. */
 export function compareAttributes(input: Item, output: Item, rules: AttributeRules, found: Findings): Members {
-  const left = { properties: new Map(output.properties), members: new Map(output.members) };
+  const left = { properties: new Map<string, Value>(), members: new Map<string, Value>() };
+  for (const [name, value] of output.properties) left.properties.set(name, value);
+  for (const [name, value] of output.members) left.members.set(name, value);
   const fail = (field: string, before: Value | undefined, after: Value | undefined): void =>
     found.fail("attributes", `${shown(before)} in the input, and ${shown(after)} in the output.`, field);
 
@@ -64,8 +66,9 @@ function isSame(a: Value, b: Value): boolean {
 
 /** As doubles, so that a DBF's 77.900000000000006 is 77.9. Past 2⁵³ a number may be a key, and every digit counts. */
 function isSameNumber(a: string, b: string): boolean {
+  if (a === b) return true;
   const value = Number(a);
-  if (a === b || value !== Number(b)) return a === b;
+  if (value !== Number(b)) return false;
   return Math.abs(value) < 2 ** 53 || exact(a) === exact(b);
 }
 
@@ -79,6 +82,7 @@ function exact(text: string): string {
 }
 
 function isInCell(value: Value, cell: Value): boolean {
+  if (value === cell) return true;
   if (typeof value === "string") {
     const text = cell === null ? "" : typeof cell === "string" ? cell : stringifyValue(cell);
     return withoutPadding(value.toWellFormed()) === withoutPadding(text);

@@ -4,7 +4,7 @@ import { Findings } from "./findings.js";
 import { comparePaths, type GeometryRules } from "./geometry.js";
 import { closed, type Item, type Path, sizeOf } from "./item.js";
 import type { Journey } from "./journey.js";
-import type { MeasureCheck } from "./measures.js";
+import { type Claim, claimOf, type MeasureCheck } from "./measures.js";
 import { compareNesting } from "./nesting.js";
 
 export interface Rules extends GeometryRules, AttributeRules {
@@ -14,25 +14,30 @@ export interface Rules extends GeometryRules, AttributeRules {
   rounding: number;
 }
 
-/** All the checks on a feature of the input and its counterpart. */
-export async function compareItems(input: Item, output: Item, rules: Rules): Promise<Findings> {
+export interface Compared {
+  found: Findings;
+  /** Where the run added measures: they are checked later, many at a time. */
+  measured?: { claim: Claim; paths: readonly Path[] };
+}
+
+/** All the other checks on a feature of the input and its counterpart. */
+export async function compareItems(input: Item, output: Item, rules: Rules): Promise<Compared> {
   const found = new Findings(input.number);
   if (output.fault !== undefined) {
     found.fail("geometry", `The output's feature ${output.number} cannot be read: ${output.fault}`);
-    return found;
+    return { found };
   }
   const added = compareAttributes(input, output, rules, found);
   const originals = await compareGeometry(input, output, rules, found);
-  if (!originals || added.size === 0) return found;
+  if (!originals || added.size === 0) return { found };
 
   // A run measures before it rounds, so the input's own vertices give the closer check, unless the run added more.
   const isWhole = originals.every((path, i) => sizeOf(path) === sizeOf(output.paths[i]));
   const exact = isWhole && (await rules.journey.forth(originals));
-  if (Array.isArray(exact)) {
-    const paths = exact.map((path, i) => ({ ...path, role: output.paths[i].role ?? path.role }));
-    rules.measures.check(added, output.properties, paths, 0, found);
-  } else rules.measures.check(added, output.properties, output.paths, rules.rounding, found);
-  return found;
+  if (!Array.isArray(exact))
+    return { found, measured: { claim: claimOf(added, output.properties, rules.rounding), paths: output.paths } };
+  const paths = exact.map(({ role, xy }, i) => ({ role: output.paths[i].role ?? role, xy }));
+  return { found, measured: { claim: claimOf(added, output.properties, 0), paths } };
 }
 
 /** Whether the two are one feature, whatever was added to it. */

@@ -5,24 +5,38 @@ const MEASURES = ["position", "height", "area", "length", "attributes"] as const
 
 type Measure = (typeof MEASURES)[number];
 
+const none = (): Largest => ({ compared: 0, largest: 0 });
+
 /** The differences in one pair of features, or in all. Its size does not grow with their number. */
 export class Findings {
-  readonly measures = Object.fromEntries(MEASURES.map((name) => [name, { compared: 0, largest: 0 }])) as Record<
-    Measure,
-    Largest
-  >;
-  readonly counts = new Map<Check, number>();
+  readonly measures: Record<Measure, Largest> = {
+    position: none(),
+    height: none(),
+    area: none(),
+    length: none(),
+    attributes: none(),
+  };
   readonly failures: Failure[] = [];
-  readonly notes = new Set<string>();
-  readonly unchecked = new Set<string>();
+  failed = 0;
+  /** Few features have any of these, so they are made when they are first asked for. */
+  private remarks: { counts: Map<Check, number>; notes: Set<string>; unchecked: Set<string> } | undefined;
 
   constructor(private readonly feature?: number) {}
 
-  get failed(): number {
-    return [...this.counts.values()].reduce((sum, count) => sum + count, 0);
+  get counts(): Map<Check, number> {
+    return this.started().counts;
+  }
+
+  get notes(): Set<string> {
+    return this.started().notes;
+  }
+
+  get unchecked(): Set<string> {
+    return this.started().unchecked;
   }
 
   fail(check: Check, message: string, field?: string): void {
+    this.failed++;
     this.counts.set(check, 1 + (this.counts.get(check) ?? 0));
     this.list({ check, feature: this.feature, field, message });
   }
@@ -30,8 +44,9 @@ export class Findings {
   measure(name: Measure, difference: number, compared = 1, feature: number | undefined = this.feature): void {
     const measure = this.measures[name];
     measure.compared += compared;
-    if (difference > measure.largest && Number.isFinite(difference))
-      Object.assign(measure, { largest: difference, feature });
+    if (!(difference > measure.largest && Number.isFinite(difference))) return;
+    measure.largest = difference;
+    measure.feature = feature;
   }
 
   merge(more: Findings): void {
@@ -39,10 +54,17 @@ export class Findings {
       const { largest, compared, feature } = more.measures[name];
       this.measure(name, largest, compared, feature);
     }
+    if (!more.remarks) return;
+    this.failed += more.failed;
     for (const [check, count] of more.counts) this.counts.set(check, count + (this.counts.get(check) ?? 0));
     for (const failure of more.failures) this.list(failure);
     for (const note of more.notes) this.notes.add(note);
     for (const note of more.unchecked) this.unchecked.add(note);
+  }
+
+  private started(): NonNullable<Findings["remarks"]> {
+    this.remarks ??= { counts: new Map(), notes: new Set(), unchecked: new Set() };
+    return this.remarks;
   }
 
   private list(failure: Failure): void {

@@ -113,7 +113,7 @@ function fitTo(input: readonly Path[], index: number, path: Path, { ruler }: Geo
   const fit = { index, path: reversed ? turned() : path, reversed, distance: 0, vertex: 0 };
   for (let vertex = 0; vertex < size; vertex++) {
     const distance = ruler.distance(original.xy, vertex, fit.path.xy, vertex);
-    if (distance > fit.distance) Object.assign(fit, { distance, vertex });
+    if (distance > fit.distance) [fit.distance, fit.vertex] = [distance, vertex];
   }
   return fit;
 }

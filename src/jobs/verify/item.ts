@@ -29,6 +29,24 @@ export interface Path {
   m?: Float64Array;
 }
 
+const SLAB_DOUBLES = 4096;
+let slab = new Float64Array(0);
+let used = 0;
+
+/** A new array. Small ones are cut from a slab, since memory of their own costs more than all that is done with them. */
+export function doubles(length: number): Float64Array {
+  if (length > SLAB_DOUBLES / 4) return new Float64Array(length);
+  if (used + length > slab.length) [slab, used] = [new Float64Array(SLAB_DOUBLES), 0];
+  used += length;
+  return new Float64Array(slab.buffer, 8 * (used - length), length);
+}
+
+export function copyOf(values: Float64Array, start: number, end: number): Float64Array {
+  const copy = doubles(end - start);
+  for (let i = start; i < end; i++) copy[i - start] = values[i];
+  return copy;
+}
+
 export function unreadable(fault: string): Unnumbered {
   return { properties: new Map(), members: new Map(), paths: [], fault };
 }
@@ -41,7 +59,7 @@ export function pathsOfFeature(batch: Batch, feature: number): Path[] {
     const [start, end, role] = [firstVertex[path], firstVertex[path + 1], roles[path] as Role];
     if (role === Role.Shell) polygon++;
     const [z, m] = [batch.z?.slice(start, end), batch.m?.slice(start, end)];
-    if (end > start) paths.push({ role, polygon, xy: batch.xy.slice(2 * start, 2 * end), z, m });
+    if (end > start) paths.push({ role, polygon, xy: copyOf(batch.xy, 2 * start, 2 * end), z, m });
   }
   return paths;
 }
@@ -58,12 +76,12 @@ export function sizeOf({ xy }: Path): number {
 export function reordered(path: Path, count: number, vertexAt: (index: number) => number): Path {
   const take = (values: Float64Array | undefined): Float64Array | undefined =>
     values && Float64Array.from({ length: count }, (_, i) => values[vertexAt(i)]);
-  const xy = new Float64Array(2 * count);
+  const xy = doubles(2 * count);
   for (let i = 0; i < count; i++) {
     xy[2 * i] = path.xy[2 * vertexAt(i)];
     xy[2 * i + 1] = path.xy[2 * vertexAt(i) + 1];
   }
-  return { ...path, xy, z: take(path.z), m: take(path.m) };
+  return { role: path.role, polygon: path.polygon, xy, z: take(path.z), m: take(path.m) };
 }
 
 /** A ring with its first vertex repeated at the end, if it was not. */

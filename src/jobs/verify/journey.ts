@@ -8,7 +8,7 @@ import { FRAME_OPTIONS, HEIGHT_OPTIONS, planStages } from "../../engine/plan.js"
 import type { ReprojectPlan } from "../../stages/reproject/plan.js";
 import { reprojectStage, reversePlan } from "../../stages/reproject/reproject.js";
 import type { Stage } from "../../stages/stage.js";
-import { type Path, sizeOf } from "./item.js";
+import { copyOf, type Path, sizeOf } from "./item.js";
 import type { VerifyOptions } from "./types.js";
 
 const STEERING = [...FRAME_OPTIONS, ...HEIGHT_OPTIONS];
@@ -86,7 +86,8 @@ function moverOf(stage: Stage): Mover {
       paths.map((path) => {
         const start = end;
         end += sizeOf(path);
-        return { ...path, xy: batch.xy.slice(2 * start, 2 * end), z: path.z && batch.z?.slice(start, end) };
+        const { role, polygon, z, m } = path;
+        return { role, polygon, xy: copyOf(batch.xy, 2 * start, 2 * end), z: z && batch.z?.slice(start, end), m };
       })
     );
   };

@@ -4,11 +4,11 @@ import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { uniqueNames } from "../../io/fields/names.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../../io/text/charsets.js";
 
-export type ReadAt = (position: number, length: number) => Promise<Buffer>;
+export type ReadAt = (position: number, length: number) => Buffer;
 
 /** Gives a row's values by its index, or null where it is marked as deleted. */
-export async function tableOf(read: ReadAt, charset: string): Promise<(row: number) => Promise<Members | null>> {
-  const header = await read(0, (await read(8, 2)).readUInt16LE());
+export function tableOf(read: ReadAt, charset: string): (row: number) => Members | null {
+  const header = read(0, read(8, 2).readUInt16LE());
   const rowBytes = header.readUInt16LE(10);
   const blocks: Buffer[] = [];
   for (let at = 32; at + 32 <= header.length && !"\r\n".includes(String.fromCharCode(header[at])); at += 32) {
@@ -26,15 +26,31 @@ export async function tableOf(read: ReadAt, charset: string): Promise<(row: numb
     ),
   );
 
-  return async (index) => {
-    const row = await read(header.length + index * rowBytes, rowBytes);
-    if (row.toString("latin1", 0, 1) === "*") return null;
+  return (index) => {
+    const row = read(header.length + index * rowBytes, rowBytes);
+    if (row[0] === 0x2a) return null;
     const values: Members = new Map();
     for (let i = 0, at = 1; i < names.length; at += widths[i++]) {
-      values.set(names[i], valueOfCell(letters[i], row.subarray(at, at + widths[i]), charset));
+      values.set(
+        names[i],
+        plainCell(letters[i], row, at, at + widths[i]) ??
+          valueOfCell(letters[i], row.subarray(at, at + widths[i]), charset),
+      );
     }
     return values;
   };
+}
+
+/** {@link valueOfCell} for ASCII text and for digits with a point, as nearly all cells are. Otherwise undefined. */
+function plainCell(letter: string, row: Buffer, first: number, last: number): Value | undefined {
+  if (letter !== "C" && letter !== "N") return undefined;
+  let [start, end] = [first, Math.min(last, row.length)];
+  while (end > start && row[end - 1] === 0x20) end--;
+  while (letter === "N" && start < end && row[start] === 0x20) start++;
+  for (let at = start; at < end; at++) if (row[at] === 0 || row[at] > 0x7f) return undefined;
+  if (start === end) return undefined;
+  const text = row.toString("latin1", start, end);
+  return letter === "C" ? text : /^-?\d+(\.\d+)?$/.test(text) ? new NumberText(text) : undefined;
 }
 
 function beforeNul(bytes: Buffer): Buffer {

@@ -3,6 +3,7 @@ import { RADIANS_PER_DEGREE, wrapDegrees } from "../../core/units.js";
 import { type CoordinateSystem, coordinateSystem } from "../../crs/coordinate-system.js";
 import { isNoCrs, NO_CRS } from "../../crs/none.js";
 import { type Geodesic, geodesicOf } from "../../geodesy/geodesic.js";
+import { doubles } from "./item.js";
 
 /** Below this many metres, a rough distance is as good as the geodesic. */
 const NEGLIGIBLE = 1e-4;
@@ -52,7 +53,7 @@ export class Ruler {
 
   /** Longitude, latitude pairs, NaN where there are none. */
   geodetic(xy: Float64Array): Float64Array {
-    const pairs = new Float64Array(xy.length);
+    const pairs = doubles(xy.length);
     this.system.toGeodetic(xy, pairs, xy.length / 2);
     return pairs;
   }

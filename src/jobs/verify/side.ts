@@ -80,7 +80,8 @@ export class Side {
     for (const path of this.paths) {
       for await (const item of await this.read(path)) {
         if (swapXy && traits.witness) for (const { xy } of item.paths) swapPairs(xy);
-        yield { ...item, number: ++number };
+        const { properties, members, type, paths, fault } = item;
+        yield { number: ++number, properties, members, type, paths, fault };
       }
     }
   }

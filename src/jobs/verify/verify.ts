@@ -6,16 +6,18 @@ import { isNoCrs, NO_CRS } from "../../crs/none.js";
 import { parseStoredCrs } from "../../crs/read/parse.js";
 import { summarizeCrs } from "../../crs/write/summary.js";
 import { isStandard } from "../../crs/write/text.js";
+import { statOrNothing } from "../../io/files/output.js";
 import { traitsOfName } from "../../io/formats.js";
 import { openOptions } from "../../io/open-layer.js";
 import { align } from "./align.js";
-import { compareItems, isSameItem, type Rules } from "./comparer.js";
+import { type Compared, compareItems, isSameItem, type Rules } from "./comparer.js";
 import { Findings } from "./findings.js";
 import type { Item } from "./item.js";
 import { readJson } from "./read-json.js";
 import { settleRules } from "./rules.js";
 import { loadSummary, optionsOf } from "./run.js";
 import { type Chosen, chosenBy, requireOneToOne } from "./selection.js";
+import { settleFindings } from "./settle.js";
 import { Side } from "./side.js";
 import type { Verification, VerifyOptions } from "./types.js";
 
@@ -92,25 +94,33 @@ async function compareLayers(
     (a, b) => compareItems(a, b, rules),
     (a, b) => isSameItem(a, b, rules),
   );
-  for await (const step of steps) {
-    throwIfAborted(options.signal);
-    if (step.input && step.output) {
-      counts.compared++;
-      found.merge(step.found);
-    } else if (step.output) {
-      counts.extra++;
-      found.fail("features", `The output's feature ${step.output.number} is not in the input.`);
-    } else if (counts.rejected < excused) {
-      counts.rejected++;
-      found.unchecked.add("Whether the absent features are the ones that the run rejected: --rejects would show that.");
-    } else {
-      counts.missing++;
-      const { number, fault } = step.input;
-      const loss = new Findings(number);
-      loss.fail("features", `It is not in the output${fault === undefined ? "." : `, and cannot be read: ${fault}`}`);
-      found.merge(loss);
+  async function* compared(): AsyncGenerator<Compared> {
+    for await (const step of steps) {
+      throwIfAborted(options.signal);
+      if (step.input && step.output) {
+        counts.compared++;
+        yield step.compared;
+      } else if (step.output) {
+        counts.extra++;
+        const extra = new Findings();
+        extra.fail("features", `The output's feature ${step.output.number} is not in the input.`);
+        yield { found: extra };
+      } else if (counts.rejected < excused) {
+        counts.rejected++;
+        found.unchecked.add(
+          "Whether the absent features are the ones that the run rejected: --rejects would show that.",
+        );
+      } else {
+        counts.missing++;
+        const { number, fault } = step.input;
+        const loss = new Findings(number);
+        loss.fail("features", `It is not in the output${fault === undefined ? "." : `, and cannot be read: ${fault}`}`);
+        yield { found: loss };
+      }
     }
   }
+  const bytes = input.reader.files.reduce((sum, file) => sum + (statOrNothing(file)?.size ?? 0), 1);
+  await settleFindings(compared(), rules.measures, found, { bytes, signal: options.signal });
   counts.input = counts.compared + counts.rejected + counts.filtered + counts.missing;
   counts.output = counts.compared + counts.extra;
   return counts;
