@@ -9,11 +9,18 @@ const PARCELS = 300_000;
 const MAPSHAPER = "0.8.14";
 const AREAS = ["--areas", "--height", "field:height", "--quiet"];
 const UTM = "EPSG:25830";
+const TENTH = "height < 760";
 /** What makes ogr2ogr write as groundgrid does. It gives a GeoPackage its R-tree unasked. */
-const CREATION = { geojson: ["-lco", "COORDINATE_PRECISION=4"], shp: ["-lco", "ENCODING=UTF-8"], gpkg: [] };
+const CREATION = {
+  geojson: ["-lco", "COORDINATE_PRECISION=4"],
+  shp: ["-lco", "ENCODING=UTF-8"],
+  gpkg: [],
+  csv: ["-lco", "GEOMETRY=AS_WKT"],
+};
 const node = (script, ...args) => [process.execPath, here(script), ...args];
 const outputOf = (input) => `out/out.${input.split(".").pop()}`;
 
+const between = (input, output, ...flags) => groundgrid("convert", input, output, "--to", UTM, ...AREAS, ...flags);
 const ours = (input, to, ...flags) => groundgrid("convert", input, outputOf(input), "--to", to, ...AREAS, ...flags);
 const streamed = (input) => node("streams.mjs", input, outputOf(input));
 function ogr2ogr(input, to) {
@@ -46,15 +53,16 @@ function parcels(count, extension = "geojson") {
   return name;
 }
 
-/** Each row's speed is given against the first row's. */
-function compare(title, rows, options) {
-  console.log(`\n### ${title}\n\n| Tool | Seconds | Peak MB | Speed |\n|---|--:|--:|--:|`);
+/** Each row's speed is given against the first row's, or with `asTime` its time. */
+function compare(title, rows, { asTime, ...options } = {}) {
+  console.log(`\n### ${title}\n\n| Run | Seconds | Peak MB | ${asTime ? "Time" : "Speed"} |\n|---|--:|--:|--:|`);
   let baseline;
   for (const [name, command] of rows) {
     const { seconds, megabytes } = measure(command, options);
     baseline ??= seconds;
+    const ratio = asTime ? seconds / baseline : baseline / seconds;
     console.log(
-      `| ${name} | ${seconds.toFixed(seconds < 0.2 ? 3 : 2)} | ${megabytes.toFixed(0)} | ${(baseline / seconds).toFixed(2)}× |`,
+      `| ${name} | ${seconds.toFixed(seconds < 0.2 ? 3 : 2)} | ${megabytes.toFixed(0)} | ${ratio.toFixed(2)}× |`,
     );
   }
 }
@@ -80,12 +88,29 @@ const SECTIONS = {
       ["shp", "shx", "dbf"].map((extension) => input.replace(/shp$/, extension)),
     );
   },
+  jobs() {
+    const [shp, geojson, csv] = ["shp", "geojson", "csv"].map((extension) => parcels(PARCELS, extension));
+    if (!existsSync(`${DATA}/dem.tif`)) run(node("make-dem.mjs", "dem.tif"));
+    run(between(shp, "converted.shp", "--overwrite"));
+    const rows = [
+      ["Shapefile to shapefile", ours(shp, UTM)],
+      ["The same, with a --where that keeps a tenth", ours(shp, UTM, "--where", TENTH)],
+      ["The same, with heights from a DEM", ours(shp, UTM, "--height", "dem:dem.tif")],
+      ["verify", groundgrid("verify", shp, "converted.shp")],
+      ["CSV with WKT to a shapefile", between(csv, "out/out.shp", "--from", "EPSG:4258")],
+      ["Shapefile to a zip", between(shp, "out/out.zip")],
+      ["GeoJSON to a shapefile", between(geojson, "out/out.shp")],
+      ["Shapefile to CSV", between(shp, "out/out.csv")],
+    ];
+    compare("Other jobs, against the first", rows, { asTime: true });
+  },
   gpkg() {
     const input = parcels(PARCELS, "gpkg");
     compare("GeoPackage to GeoPackage, with its index", [
       ["ogr2ogr", ogr2ogr(input, UTM)],
       ["groundgrid", ours(input, UTM)],
       ["groundgrid, one thread", ours(input, UTM, "--threads", "1")],
+      ["groundgrid, to GeoParquet", between(input, "out/out.parquet")],
     ]);
   },
   gml() {
@@ -94,7 +119,7 @@ const SECTIONS = {
     if (!existsSync(`${DATA}/${input}`)) run(["ogr2ogr", "-dsco", "FORMAT=GML3.2", input, parcels(PARCELS)]);
     compare("GML to GeoPackage", [
       ["ogr2ogr", ["ogr2ogr", "-t_srs", UTM, "out/out.gpkg", input]],
-      ["groundgrid", groundgrid("convert", input, "out/out.gpkg", "--to", UTM, ...AREAS)],
+      ["groundgrid", between(input, "out/out.gpkg")],
     ]);
   },
   frame() {

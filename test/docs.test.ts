@@ -75,7 +75,7 @@ test("every error code and every flag is documented, and every command has examp
   );
   const manual = PAGES.map(read).join("\n");
   const commands = groundgrid(["--help"]).stdout.match(/(?<=^ {2})(?!help)[a-z]+\b/gm);
-  expect(commands).toHaveLength(11);
+  expect(commands).toHaveLength(12);
   for (const command of commands) {
     const help = groundgrid([command, "--help"]).stdout;
     expect(help).toMatch(new RegExp(`Examples?:.*groundgrid ${command}`, "s"));

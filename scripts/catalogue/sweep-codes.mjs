@@ -17,6 +17,8 @@ import { esriList, projFile } from "./sources.mjs";
 const SPHERICAL_IN_PROJ = "EPSG:4087";
 /** GDAL 3.6 swaps this grid's axes when given ESRI text as such, its own too. It reads the same `.prj` rightly. */
 const SWAPPED_AS_ESRI_TEXT = "EPSG:5482";
+/** EPSG has renamed this datum since PROJ 9.1, which repeats the name that it is given. */
+const RENAMED = { Geocentric_datum_of_Korea: "Korean_Geodetic_Datum_2002" };
 const WRITERS = { "written .prj": toEsriWkt, "written WKT2": toWkt2, "written PROJ": toProjString };
 
 const { values: options } = parseArgs({
@@ -92,6 +94,7 @@ function sweepWriting(form, answers) {
         datum &&
         !MOVED[code] &&
         answer.datum !== datum &&
+        answer.datum !== RENAMED[datum] &&
         `GDAL reads the datum ${answer.datum}, not ${datum}`,
     ];
     return { fault: faults.find(Boolean), metres: misfit(registered, answer), identified: back.id === code };

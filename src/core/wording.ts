@@ -7,7 +7,7 @@ let namesOptions = false;
 const FLAG = /"[^"]*"|'[^' ]*'|(?<=^|[\s(`])--([a-z]+(?:-[a-z]+)*)(?![\w/\\-]|\.\w)( [^\s,;)`"]*[^\s,;)`".:])?/g;
 /** A word after a flag that is its value, and not the rest of the sentence. */
 const VALUE =
-  /[\d:]|^([A-Z]+|auto|utm|none|skip|stop|zip|z|degrees|gon|dms|packed|point|comma|orthometric|ellipsoidal)$/;
+  /[\d:]|^([A-Z]+|auto|utm|none|skip|stop|zip|z|degrees|gon|dms|packed|point|comma|orthometric|ellipsoidal|ft|us-ft)$/;
 const LIMIT = /^max-(feature-bytes|json-depth|expansion|grid-bytes)$/;
 
 export function nameOptionsInMessages(): void {

@@ -46,8 +46,8 @@ export interface FormatTraits {
   hasDbf?: boolean;
   /** A zip that is written holds this format. */
   fillsZip?: boolean;
-  /** Files of its kind often travel with a layer, so in a zip another format goes first. */
-  isOftenCompanion?: boolean;
+  /** Files of its kind often travel with a layer. In a zip another format goes first, unless their first bytes pass this. */
+  showsFeatures?(head: Buffer): boolean;
   /** The independent reader that `verify` has for it, if any. */
   witness?: "json-tokens" | "shp-records" | "sqlite";
   /** The files beside this one that bear on what is read. */

@@ -25,13 +25,16 @@ import { seeded } from "../support/run.js";
 const MUTATIONS = Number(process.env.MUTATIONS ?? 150);
 const SEED = Number(process.env.SEED ?? 1);
 
-// What a DBF can hold: text that is not blank at its end, and one type to a column.
+// What a DBF can hold: text that is not blank at its end, one type to a column, and no integer of 16 digits among fractions.
 const column = fc.constantFrom(
   fc
     .string({ unit: "grapheme", minLength: 1, maxLength: 12 })
     .filter((text) => !text.endsWith(" ") && Buffer.byteLength(text) < 255),
   fc.maxSafeInteger(),
-  fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0),
+  fc
+    .double({ noNaN: true, noDefaultInfinity: true })
+    .map((value) => value + 0)
+    .filter((value) => !(Math.abs(value) >= 1e15 && Math.abs(value) < 1e21)),
   fc.boolean(),
   fc
     .date({ min: new Date("0001-01-01"), max: new Date("9999-12-31"), noInvalidDate: true })

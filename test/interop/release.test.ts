@@ -80,9 +80,24 @@ function replaceMeasures(name, bytes, take) {
   return text.replace(/(?<="(\w+)\\?":)-?[\d.]+/g, (value, field) => cell(field, value));
 }
 
+/** A file without what is not promised: the advice that ends a message, and the name that Esri has since changed. */
+function promised(bytes) {
+  const text = bytes.toString("latin1").replaceAll("GCS_ITRF2014", "ITRF2014");
+  const advice = /(?<="(?:message|reject_reason)":"(?:[^"\\]|\\.)*?\. )[A-Z](?:[^"\\]|\\.)*/g;
+  return Buffer.from(/"(message|reject_reason)":/.test(text) ? text.replace(advice, "") : text, "latin1");
+}
+
+/** The files of a job's folder, with those of a zip in place of the zip. */
+function filesOf(folder) {
+  for (const name of readdirSync(folder))
+    if (name.endsWith(".zip")) shell(`python3 -m zipfile -e ${name} . && rm ${name}`, folder);
+  return readdirSync(folder);
+}
+
 /** Says where two files differ. With `slack`, an added measure may differ by one unit of its last decimal. */
-function difference(name, before, after, slack) {
-  if (before.equals(after)) return undefined;
+function difference(name, first, second, slack) {
+  if (first.equals(second)) return undefined;
+  const [before, after] = [first, second].map(promised);
   const measures = [[], []];
   const decimals = {};
   const [was, is] = [before, after].map((bytes, side) =>
@@ -261,7 +276,7 @@ describe.each(RELEASES)("release %s", (commit) => {
     });
   });
 
-  test("a batch that it ran is resumed, and reported from what it kept", () => {
+  test("a batch that it ran is taken over, and its state is read", () => {
     const folder = project(scratch(), release, release);
     for (const town of ["a", "b"]) cpSync(join(release, "samples"), join(folder, "in", town), { recursive: true });
     const batch = (build) => {
@@ -279,7 +294,18 @@ describe.each(RELEASES)("release %s", (commit) => {
     };
     const spoilt = join(folder, "in/b/parcels.geojson");
     writeFileSync(spoilt, read(spoilt).replace("40.69033362", "95"));
+    // Another version converts again, since it may correct results. It knows the outputs as its own, and needs no --overwrite.
+    batch(release);
+    expect(batch(ROOT).summary.counts).toMatchObject({ converted: 4, unchanged: 0, failed: 0 });
+
+    // Under today's number, what the release kept is all that a report needs.
+    rmSync(join(folder, "out"), { recursive: true });
+    const manifest = join(release, "package.json");
+    const released = read(manifest);
+    const { version } = JSON.parse(read(ROOT, "package.json"));
+    writeFileSync(manifest, JSON.stringify({ ...JSON.parse(released), version }));
     const before = batch(release);
+    writeFileSync(manifest, released);
     const after = batch(ROOT);
     expect(before.summary.counts).toEqual({ converted: 4, unchanged: 0, failed: 0 });
     expect(after.summary.counts).toMatchObject({ converted: 0, unchanged: 4, failed: 0 });
@@ -346,7 +372,8 @@ describe.each(RELEASES)("release %s", (commit) => {
         expect(is.summary.outputs).toEqual(expect.arrayContaining(was.summary.outputs));
       }
       expect(existsSync(join(old, outputOf(job)))).toBe(true);
-      for (const file of readdirSync(from)) {
+      filesOf(to);
+      for (const file of filesOf(from)) {
         const [a, b] = [from, to].map((folder) => readFileSync(join(folder, file)));
         expect(difference(file, a, b, Boolean(job.steps))).toBeUndefined();
       }

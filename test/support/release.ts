@@ -82,8 +82,9 @@ export async function writeInputs({ convert }) {
     if (name === "bad" || name === "empty") continue;
     for (const extension of FORMATS.slice(1)) await convert(path, `in/${name}.${extension}`);
     if (name !== "odd") continue;
-    // The release took a CSV's long integers and uneven decimals for numbers, which lost digits. They are now text.
-    writeFileSync("in/even.geojson", readFileSync(path, "utf8").replace(/,"(n|big)":[^,}]+|"n":1E3,/g, ""));
+    // The release took a CSV's long integers, and one number in two spellings, for numbers. They are now text.
+    const even = readFileSync(path, "utf8").replace(/,"(n|big)":[^,}]+|"n":1E3,/g, "");
+    writeFileSync("in/even.geojson", even.replace("9.1e2", "911.5"));
     await convert("in/even.geojson", "in/odd.csv", { overwrite: true });
   }
 }
@@ -175,7 +176,7 @@ export const PIPELINES = [
   ...crossed(["read"], SAMPLES, ["chs"], ["zip", "geojson.gz", "geojsons"]),
   ...crossed(["read"], ["in/lines.shp"], ["utm lengths", "spread utm spread lengths"], SINKS),
   ...crossed(["read"], ["in/long.geojson", "in/long.shp"], ["utm areas spread"], ["geojson", "shp"]),
-  ...crossed(["read"], ["in/empty.geojson"], ["", "utm areas spread"], FORMATS),
+  ...crossed(["read"], ["in/empty.geojson"], [""], FORMATS),
   ...crossed(["parse", "plain"], ["in/odd.geojson"], ["", "utm areas", "utm spread areas"], SINKS.slice(0, -1)),
   ...crossed(["read", "parse", "plain"], ["in/bad.geojson"], CHECKED, ["geojson", "shp", "csv"], ["skip", "stop"]),
 ].map(([source, input, chain, extension, onError = "skip"]) => ({

@@ -8,7 +8,7 @@ import type { Source } from "../../io/format.js";
 import { FORMATS } from "../../io/formats.js";
 import { LayerReader, openLayer } from "../../io/open-layer.js";
 import { type Group, inSameCrs, planMeeting } from "./common-crs.js";
-import type { OpenInputOptions } from "./open.js";
+import type { OpenInputOptions } from "./options.js";
 import { type Part, type PartChunk, PartDecoder } from "./part.js";
 
 interface File {

@@ -4,15 +4,8 @@ import { expandPatterns, shown } from "../../io/files/glob.js";
 import { statOrNothing } from "../../io/files/output.js";
 import { checkOptionsOfInputs } from "../../io/format-options.js";
 import { containerOfName, isSidecar } from "../../io/formats.js";
-import { type LayerReader, type OpenLayerOptions, openLayer } from "../../io/open-layer.js";
-import type { Moving } from "./common-crs.js";
-
-export interface MergeOptions {
-  /** Add a field of this name, with the name of each feature's file. */
-  sourceField?: string;
-}
-
-export type OpenInputOptions = OpenLayerOptions & MergeOptions & Moving;
+import { type LayerReader, openLayer } from "../../io/open-layer.js";
+import type { OpenInputOptions } from "./options.js";
 
 /** A file that is there is that file, whatever its name holds. */
 export function isGlob(path: string): boolean {

@@ -2,6 +2,9 @@ import { existsSync } from "node:fs";
 import type { FormatTraits } from "../format.js";
 import { csvtPath, findCsvt } from "./csvt-path.js";
 
+/** A column that is named as coordinates are, in a row of several. */
+const PLACED = /(^|[,;\t|"\xbf])(wkt|(point_)?x|east(ing)?|lo?ng?|longitude)( ?\([^)]*\))?[,;\t|"\r\n]/im;
+
 export const csv: FormatTraits = {
   title: "CSV",
   extensions: ["csv", "tsv", "dsv"],
@@ -11,7 +14,7 @@ export const csv: FormatTraits = {
   readOptions: ["decimal", "angles", "columns", "xy", "arcTolerance"],
   isTable: true,
   canBePiped: true,
-  isOftenCompanion: true,
+  showsFeatures: (head) => PLACED.test(head.toString("latin1").replaceAll("\0", "")),
   sidecarsOf(path: string): string[] {
     const plain = path.replace(/\.gz$/i, "");
     const stem = plain.replace(/\.\w+$/, "");

@@ -22,5 +22,5 @@ export const esrijson: FormatTraits = {
   },
   isReadOnly: true,
   canBePiped: true,
-  isOftenCompanion: true,
+  showsFeatures: (head) => head.includes('"features"'),
 };

@@ -26,7 +26,7 @@ export async function unzipLayer(
   const unpacker = new Unpacker(folder, options);
   try {
     const members = await unpacker.list(path, layer);
-    const [main, within] = chooseLayer(members, layer, label);
+    const [main, within] = await chooseLayer(members, layer, options);
     const extension = (/\.\w+(\.gz)?$/i.exec(main.name)?.[0] ?? "").toLowerCase();
     const stem = main.name.slice(0, -extension.length).toLowerCase();
 

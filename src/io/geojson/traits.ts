@@ -7,7 +7,7 @@ export const geojson: FormatTraits = {
   recognises: (head) => /^(\xef\xbb\xbf)?\s*[{[]/.test(head.toString("latin1")),
   holdsAnyFeature: true,
   canBePiped: true,
-  isOftenCompanion: true,
+  showsFeatures: (head) => /"(features|coordinates)"\s*:/.test(head.toString("latin1").replaceAll("\0", "")),
   witness: "json-tokens",
 };
 

@@ -1,7 +1,7 @@
 import type { Crs } from "../../core/crs.js";
 import { badOption, GroundgridError } from "../../core/errors.js";
 import type { Warning } from "../../core/warnings.js";
-import type { MergeOptions } from "../../engine/merge/open.js";
+import type { MergeOptions } from "../../engine/merge/options.js";
 import type { StageRequest } from "../../engine/plan.js";
 import type { Choice } from "../../engine/select/choice.js";
 import { parseChoice } from "../../engine/select/plan.js";

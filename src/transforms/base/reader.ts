@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { Batch } from "../../core/batch.js";
 import type { Footprint, Layer } from "../../core/layer.js";
-import type { MergeOptions } from "../../engine/merge/open.js";
+import type { MergeOptions } from "../../engine/merge/options.js";
 import { decoder, type Packing, packedChunk } from "../../engine/packed/codec.js";
 import { inputOf, scanLayer } from "../../engine/scan.js";
 import { type ChunkResult, createProcessor, type Task } from "../../engine/task.js";

@@ -60,6 +60,21 @@ describe("a zip", () => {
     expect(await numbers(bytes)).toEqual([1]);
   });
 
+  const gml = `<c xmlns:gml="http://www.opengis.net/gml"><gml:featureMember><p><n>2</n><g><gml:Point srsName="EPSG:4326"><gml:pos>1 2</gml:pos></gml:Point></g></p></gml:featureMember></c>`;
+  it.each([
+    ["a shapefile", shapes(1), 1],
+    ["GeoJSON", [["a.json", layer(1)]], 1],
+    ["a table of places", [["a.csv", "n,wkt\n1,SRID=4326;POINT(1 2)\n"]], 1],
+    ["a table of codes", [["a.csv", "code,meaning\n1,vineyard\n"]], 2],
+    ["metadata", [["a.json", '{"title":"Parcels"}']], 2],
+  ])("with a GML beside %s gives the one that is surely meant", async (_, files, n) => {
+    const heard = [];
+    expect(await numbers(zipOf([["b.gml", gml], ...files]), { onWarning: ({ code }) => heard.push(code) })).toEqual([
+      n,
+    ]);
+    expect(heard.includes("LAYER_CHOSEN")).toBe(n === 1);
+  });
+
   it("lets --layer name an inner zip, or a file in one", async () => {
     const bytes = zipOf([
       ["north.zip", plain],

@@ -200,7 +200,7 @@ describe("feet", () => {
   test("of the two kinds are never mixed up", async () => {
     const header = "x1,y1,h1,x2,y2,h2,slope";
     await expect(reduce(line(`${header} (ft)`), { from: "EPSG:25830" })).rejects.toThrow(
-      /--length-unit ft for international/,
+      /lengthUnit: "ft" for international/,
     );
     await expect(reduce(line(`${header} (ftUS)`), { ...plane, lengthUnit: "ft" })).rejects.toThrow(
       /--length-unit says ft/,

@@ -1,6 +1,8 @@
 // Which of a zip's files is the layer.
+
 import { posix } from "node:path";
 import { GroundgridError } from "../../../core/errors.js";
+import type { OpenOptions } from "../../format.js";
 import { containerOfName, likelyFormatOfName, traitsOfName } from "../../formats.js";
 import { firstBytes } from "../../recognise.js";
 import type { Member } from "./archive.js";
@@ -31,14 +33,29 @@ export function suffice(members: readonly Member[], wanted: string | undefined):
 }
 
 /** The file to read, and the layer to take from it where it can hold several. */
-export function chooseLayer(members: readonly Member[], wanted: string | undefined, file: string): [Member, string?] {
+export async function chooseLayer(
+  members: readonly Member[],
+  wanted: string | undefined,
+  { label: file, warn, xy, columns }: OpenOptions,
+): Promise<[Member, string?]> {
   const layers = members.filter(isLayer);
   const named = wanted === undefined ? layers : layers.filter((member) => isCalled(member, wanted));
   const within = wanted !== undefined && named.length === 0 ? layerWithin(layers, wanted) : undefined;
   if (within) return within;
   const inZip = wanted === undefined ? [] : layers.filter((member) => isInZip(member, wanted));
-  const candidates = foremost(named.length > 0 ? named : inZip);
-  if (candidates.length === 1) return [candidates[0]];
+  const offered = named.length > 0 ? named : inZip;
+  const candidates = await foremost(offered, (xy ?? columns) !== undefined);
+  if (candidates.length === 1) {
+    const others = offered.filter((member) => member !== candidates[0] && standsAlone(member));
+    if (others.length > 0) {
+      const names = others.slice(0, 10).map(({ name }) => name);
+      warn(
+        "LAYER_CHOSEN",
+        `${candidates[0].name} is read from ${file}, which also holds ${names.join(", ")}. --layer picks another.`,
+      );
+    }
+    return [candidates[0]];
+  }
   if (layers.length === 0) {
     throw new GroundgridError(
       "UNKNOWN_FORMAT",
@@ -65,17 +82,36 @@ function isLayer({ name }: Member): boolean {
   return containerOfName(name) !== undefined || (likelyFormatOfName(name) !== undefined && !NOTES.test(name));
 }
 
-/** A shapefile goes before the JSON and CSV files that often travel with it, and those before mere text. */
-function foremost(layers: readonly Member[]): Member[] {
+/** Whether files of its format are always layers, and never a mere table or note. */
+function standsAlone({ name }: Member): boolean {
+  const traits = traitsOfName(name);
+  return traits !== undefined && !traits.showsFeatures;
+}
+
+/**
+ * A shapefile goes first. Then come the JSON and CSV files that hold features, the other formats, the JSON and CSV files
+ * that may only describe those, and mere text. `isTable` says that the user has named a table's columns.
+ */
+async function foremost(layers: readonly Member[], isTable: boolean): Promise<Member[]> {
+  const filling = layers.filter(({ name }) => traitsOfName(name)?.fillsZip);
+  if (filling.length > 0) return filling;
+  const alone = layers.filter(standsAlone);
+  if (alone.length > 0) {
+    const shown: Member[] = [];
+    for (const member of layers) {
+      const traits = traitsOfName(member.name);
+      if (!traits?.showsFeatures || member.isLocked) continue;
+      if ((isTable && traits.isTable) || traits.showsFeatures(await firstBytes(member.read()))) shown.push(member);
+    }
+    return shown.length > 0 ? shown : alone;
+  }
   const depthOf = (name: string): number => name.split(/\.zip\//i).length;
   const deepest = layers.reduce((most, { name }) => Math.max(most, depthOf(name)), 1);
   const rankOf = ({ name }: Member): number => {
-    const traits = traitsOfName(name);
-    if (!traits) return 3;
-    if (OFTEN_METADATA.test(name) && depthOf(name) < deepest) return 2;
-    return traits.isOftenCompanion ? 1 : 0;
+    if (!traitsOfName(name)) return 2;
+    return OFTEN_METADATA.test(name) && depthOf(name) < deepest ? 1 : 0;
   };
-  const best = layers.reduce((least, member) => Math.min(least, rankOf(member)), 3);
+  const best = layers.reduce((least, member) => Math.min(least, rankOf(member)), 2);
   return layers.filter((member) => rankOf(member) === best);
 }
 
