@@ -8,7 +8,7 @@ import { gzipSync } from "node:zlib";
 const NEVER_BUNDLED = "geojson-validation";
 
 const ENTRY = `import nodeModule from "node:module";
-import { useEmbedded } from "../cli/package-file.js";
+import { useEmbedded } from "../lib/package-file.js";
 
 let parts;
 try {

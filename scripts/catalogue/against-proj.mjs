@@ -1,8 +1,8 @@
 // What the two sweeps share: PROJ's answers, through GDAL, and how far ours lie from them.
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { coordinateSystem } from "../../dist/cli/internals.js";
 import { GroundgridError } from "../../dist/index.js";
+import { coordinateSystem } from "../../dist/lib/internals.js";
 
 export const TOLERANCE = 0.001;
 const METRES_PER_DEGREE = 111_320;

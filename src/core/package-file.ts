@@ -33,9 +33,12 @@ export function readPackageFile(path: string): Buffer {
   return embedded ? embedded.files[path]() : readFileSync(packageFile(path));
 }
 
-/** Loads a dependency on its first use. The build finds the calls, so `name` must be a literal. */
+const packages = new Map<string, unknown>();
+
+/** Loads a dependency, or one of Node's larger modules, on its first use. The build finds the calls, so `name` must be a literal. */
 export function loadPackage(name: string): unknown {
-  return embedded?.packages[name]?.() ?? requirer()(packagePath(name));
+  if (!packages.has(name)) packages.set(name, embedded?.packages[name]?.() ?? requirer()(packagePath(name)));
+  return packages.get(name);
 }
 
 /** Where a dependency's code lies. One that is asked for here alone is never bundled. */

@@ -1,5 +1,6 @@
 // A batch as one run of bytes: its arrays one after another, and its attributes as JSON text. It is how a batch comes
 // back from a thread to become Features, and how it waits on disk for a table's columns. It never outlives a run.
+
 import type { Members } from "../../core/attributes.js";
 import type { Batch, Kind, Outline, Role } from "../../core/batch.js";
 import { type ErrorData, GroundgridError } from "../../core/errors.js";
@@ -8,9 +9,9 @@ import { rewindRings } from "../../geometry/rings.js";
 import { asBuffer } from "../../io/files/buffers.js";
 import { ByteWriter } from "../../io/files/byte-writer.js";
 import type { Chunk, Decoder, Encoded, Encoder } from "../../io/format.js";
-import { AttributeText, OWN_TEXT_LIMITS } from "../../io/json/attribute-text.js";
+import { AttributeText } from "../../io/json/attribute-text.js";
 import { JsonAttributes } from "../../io/json/attributes.js";
-import { parseValue } from "../../io/json/general.js";
+import { parseOwnText } from "../../io/json/general.js";
 import { stringifyValue } from "../../io/json/stringify.js";
 
 export interface Packing {
@@ -68,7 +69,7 @@ export function packedChunk(bytes: Uint8Array, offset: number): Chunk {
 
 /** With `renumber`, the rejected features do not count in the numbers of the others. */
 export function decoder(decoding?: { renumber?: boolean }): Decoder {
-  const attributes = new JsonAttributes(OWN_TEXT_LIMITS);
+  const attributes = new JsonAttributes(parseOwnText);
   return ({ bytes, index, count }: Chunk, batch: Batch): void => {
     let at = bytes.byteOffset;
     const next = <T extends ArrayBufferView>(
@@ -125,7 +126,5 @@ export function extrasText(extras: unknown): string {
 }
 
 export function readExtras<T>(text: string): T {
-  return JSON.parse(text, (name, value) =>
-    name === "members" ? (parseValue(value, OWN_TEXT_LIMITS) as Members) : value,
-  );
+  return JSON.parse(text, (name, value) => (name === "members" ? (parseOwnText(value) as Members) : value));
 }

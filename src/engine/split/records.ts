@@ -1,12 +1,14 @@
 // A batch as one record a feature, sorted by the value of a field. Unlike packed batches, records can be joined, so the
 // few features that each of many batches has of one value are written as one batch. They never outlive a run.
+
 import { type Batch, Kind, type Role } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
 import { viewOf } from "../../io/files/buffers.js";
 import { ByteWriter } from "../../io/files/byte-writer.js";
 import type { Encoded, Encoder } from "../../io/format.js";
-import { AttributeText, OWN_TEXT_LIMITS } from "../../io/json/attribute-text.js";
+import { AttributeText } from "../../io/json/attribute-text.js";
 import { ENTRY, JsonAttributes } from "../../io/json/attributes.js";
+import { parseOwnText } from "../../io/json/general.js";
 import { searchFields, type Wanted } from "../../stages/select/field-search.js";
 import { scalarField } from "../../stages/select/scalar-field.js";
 import { extrasText, readExtras } from "../packed/codec.js";
@@ -111,7 +113,7 @@ export function* batchesOf(
   bytesEach = 1,
 ): Generator<Batch> {
   const view = viewOf(bytes);
-  const attributes = new JsonAttributes(OWN_TEXT_LIMITS);
+  const attributes = new JsonAttributes(parseOwnText);
   let at = 0;
   const word = (): number => {
     at += 4;

@@ -8,14 +8,13 @@ import { narrowChunks } from "../../io/narrow-chunks.js";
 import type { Pass } from "../../stages/stage.js";
 import { writtenOf } from "../tally.js";
 import { type ChunkResult, createProcessor, type Processor, type ProcessorOptions, type Task } from "../task.js";
+import { BYTES_PER_THREAD } from "./start.js";
 import { Thread } from "./thread.js";
 
 /** Past this many, the main thread cannot read and write fast enough to keep them busy. */
 const MOST_USEFUL_THREADS = 8;
 /** In a pipeline the main thread makes the Features and runs the user's code, and two workers keep it busy. */
 export const STREAM_THREADS: number = Math.min(availableParallelism(), 3);
-/** A thread takes about as long to start as this many chunks take to convert. */
-const CHUNKS_PER_THREAD = 24;
 /** Enough queued chunks that a thread does not run dry while the main one works on its own. */
 const QUEUE_PER_THREAD = 3;
 const MOST_BYTES_IN_FLIGHT = 64 * 2 ** 20;
@@ -55,7 +54,7 @@ export class Pool {
   }
 
   private workersFor(chunks: number): number {
-    return Math.min(this.size - 1, Math.floor(chunks / CHUNKS_PER_THREAD));
+    return Math.min(this.size - 1, Math.floor((chunks * CHUNK_BYTES) / BYTES_PER_THREAD));
   }
 
   /** One pass over some chunks. The earliest failure is the one thrown. */

@@ -1,10 +1,9 @@
-import { Worker } from "node:worker_threads";
 import { type ErrorData, GroundgridError } from "../../core/errors.js";
-import { packageFile } from "../../core/package-file.js";
 import { messagesNameOptions } from "../../core/wording.js";
 import type { Chunk } from "../../io/format.js";
 import type { ChunkResult, Task } from "../task.js";
 import { createSlot, intoSlot, resultOutOfSlot } from "./slot.js";
+import { startWorker } from "./start.js";
 
 /** The next task, or a chunk of the current one with the slot for its result. */
 export type Request = { task: Task } | { chunk: Chunk; slot: SharedArrayBuffer };
@@ -15,17 +14,9 @@ export interface Reply {
   bug?: unknown;
 }
 
-/** Little that a chunk allocates outlives it, so a small nursery costs no time and saves some 30 MB a thread. */
-const NURSERY_MB = 6;
-
 /** A worker thread, which answers requests in order. */
 export class Thread {
-  private readonly worker = new Worker(packageFile("dist/cli/thread-main.js"), {
-    resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
-    // The parent's flags may be ones that a worker refuses, such as --input-type.
-    execArgv: [],
-    workerData: { namesOptions: messagesNameOptions() },
-  });
+  private readonly worker = startWorker(messagesNameOptions());
   private readonly waiting: { resolve(reply: Reply): void; reject(error: unknown): void }[] = [];
   private readonly slots: SharedArrayBuffer[] = [];
   private failure: GroundgridError | undefined;
@@ -37,8 +28,6 @@ export class Thread {
     });
     this.worker.on("error", (error) => this.fail(error.message, error));
     this.worker.on("exit", (code) => this.fail(`it ended with code ${code}`));
-    // An idle thread does not keep the process alive, so a stream that is left unread does not either.
-    this.worker.unref();
   }
 
   /** How many requests are unanswered. */

@@ -23,7 +23,7 @@ export interface EsriDecoding extends GeometrySettings {
 
 export function esriDecoder(decoding: EsriDecoding, layer: Layer): Decoder {
   const { limits } = decoding.arcs;
-  const attributes = new JsonAttributes(limits);
+  const attributes = new JsonAttributes((text) => parseValue(text, limits));
   const dates = (layer.fields ?? []).filter(({ storage }) => storage === "datetime").map(({ name }) => name);
   let knownReference: string | undefined;
 

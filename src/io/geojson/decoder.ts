@@ -27,7 +27,7 @@ const IN_ARRAY = /[[,]\s*-?(?:NaN|Infinity)/;
 /** `fast: false` sends every feature through the general reader, which is how the two are compared. */
 export function geoJsonDecoder({ limits, crsGiven }: GeoJsonDecoding, layer: Layer, fast = true): Decoder {
   const degrees = !layer.crs.projection;
-  const attributes = new JsonAttributes(limits);
+  const attributes = new JsonAttributes((text) => parseValue(text, limits));
   const lane = new FastLane(attributes, degrees, limits.jsonDepth);
 
   function checkCrs(owner: Value | undefined): void {

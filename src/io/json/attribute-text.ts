@@ -2,18 +2,15 @@ import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import { userError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
-import { DEEPEST_JSON, DEFAULT_LIMITS } from "../../core/limits.js";
 import { warnOfReplacement } from "../fields/replaced.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import { NUMBER_BYTES, roundTo, writeExact, writeFixed } from "../text/decimal.js";
 import { ENTRY, JsonAttributes } from "./attributes.js";
 import { fromPlain, inOriginalOrder } from "./from-plain.js";
+import { parseOwnText } from "./general.js";
 import { Literal } from "./literal.js";
 import { BACKSLASH, holds, OPEN_BRACE, OPEN_BRACKET } from "./scan.js";
 import { stringifyValue } from "./stringify.js";
-
-/** What has been read once already is held to no limit again. */
-export const OWN_TEXT_LIMITS = { ...DEFAULT_LIMITS, jsonDepth: DEEPEST_JSON };
 
 /** What plain objects cannot show of the attributes that they were read from. */
 export interface Spelling {
@@ -36,7 +33,7 @@ export interface JsonCells {
  */
 export class AttributeText {
   private readonly out = new ByteWriter();
-  private readonly attributes = new JsonAttributes(OWN_TEXT_LIMITS);
+  private readonly attributes = new JsonAttributes(parseOwnText);
   private readonly number = new Float64Array(1);
   private position = 0;
   /** Features mostly have the same keys in the same order, and added columns always do. */

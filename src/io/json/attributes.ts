@@ -1,9 +1,7 @@
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
-import type { Limits } from "../../core/limits.js";
 import { RowAttributes } from "../fields/row-attributes.js";
 import { viewOf } from "../files/buffers.js";
 import { shortText } from "../text/values.js";
-import { parseValue } from "./general.js";
 import { readNumber } from "./read-number.js";
 import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "./scan.js";
 import { toPlain } from "./stringify.js";
@@ -45,7 +43,8 @@ export class JsonAttributes extends RowAttributes {
   private lastKeys: Key[] = [];
   private readonly number = new Float64Array(1);
 
-  constructor(private readonly limits: Limits) {
+  /** `parse` reads a nested value. It is given, so that a run which only asks `instanceof` loads no parser. */
+  constructor(private readonly parse: (text: string) => Value) {
     super();
   }
 
@@ -160,8 +159,7 @@ export class JsonAttributes extends RowAttributes {
     const end = this.entries[entry + ENTRY.valueEnd];
     const first = this.bytes[start];
     if (first === QUOTE) return stringAt(this.bytes, start, end);
-    if (first === OPEN_BRACE || first === OPEN_BRACKET)
-      return parseValue(this.bytes.toString("utf8", start, end), this.limits);
+    if (first === OPEN_BRACE || first === OPEN_BRACKET) return this.parse(this.bytes.toString("utf8", start, end));
     if (first <= 0x39) return new NumberText(shortText(this.bytes, start, end));
     return first === LETTER_N ? null : first === LETTER_T;
   }

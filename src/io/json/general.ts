@@ -1,7 +1,7 @@
 import { getManyValues, isMany, none } from "stream-chain/core";
 import { jsonParser, type Token } from "stream-json/core/parser.js";
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
-import type { Limits } from "../../core/limits.js";
+import { DEEPEST_JSON, DEFAULT_LIMITS, type Limits } from "../../core/limits.js";
 import { explainFault } from "./faults.js";
 
 const SLICE = 65_536;
@@ -41,4 +41,9 @@ export function parseValue(text: string, limits: Limits): Value {
   feed(none);
   if (root.length !== 1 || open.length !== 1) throw explainFault(Buffer.from(text), limits);
   return root[0];
+}
+
+/** What has been read once already is held to no limit again. */
+export function parseOwnText(text: string): Value {
+  return parseValue(text, { ...DEFAULT_LIMITS, jsonDepth: DEEPEST_JSON });
 }

@@ -4,8 +4,8 @@ import type { Layer } from "../../core/layer.js";
 import type { ArcSettings } from "../../geometry/arcs.js";
 import { asBuffer } from "../files/buffers.js";
 import type { Decoder } from "../format.js";
-import { OWN_TEXT_LIMITS } from "../json/attribute-text.js";
 import { JsonAttributes } from "../json/attributes.js";
+import { parseOwnText } from "../json/general.js";
 import { WkbReader } from "../wkb/read.js";
 
 export interface ParquetDecoding {
@@ -19,7 +19,7 @@ export interface ParquetDecoding {
  * where each of those starts, and where the last ends.
  */
 export function decoder({ arcs, keyBytes }: ParquetDecoding, layer: Layer): Decoder {
-  const attributes = new JsonAttributes(OWN_TEXT_LIMITS);
+  const attributes = new JsonAttributes(parseOwnText);
   const wkb = new WkbReader({ degrees: !layer.crs.projection, arcs });
   return ({ bytes, index, count }, batch) => {
     attributes.reset(asBuffer(bytes), new Uint32Array(0), count);

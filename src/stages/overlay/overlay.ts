@@ -5,8 +5,7 @@ import { type Layer, numberField, withAddedFields } from "../../core/layer.js";
 import { coordinateSystem } from "../../crs/coordinate-system.js";
 import { isNoCrs } from "../../crs/none.js";
 import { areaOf, perimeterOf } from "../../geometry/overlay/region.js";
-import { OWN_TEXT_LIMITS } from "../../io/json/attribute-text.js";
-import { parseValue } from "../../io/json/general.js";
+import { parseOwnText } from "../../io/json/general.js";
 import { toPlain } from "../../io/json/stringify.js";
 import { RingMeter } from "../../reductions/area/ring.js";
 import { ringInspector } from "../check/inspector.js";
@@ -28,7 +27,7 @@ export function overlayStage(zoning: Zoning, layer: Layer): Stage {
   const plane = clippingPlane(layer.crs, zoning.places);
   const inspect = ringInspector(layer);
   const writer = new PartWriter(plane);
-  const values = zoning.values.map((text) => parseValue(text, OWN_TEXT_LIMITS));
+  const values = zoning.values.map((text) => parseOwnText(text));
   let divider: Divider | undefined;
 
   function partsOf(batch: Batch, feature: number, copy: Float64Array): Part[] {

@@ -2,8 +2,9 @@ import type { Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
 import { ByteWriter } from "../../io/files/byte-writer.js";
-import { type JsonCells, OWN_TEXT_LIMITS } from "../../io/json/attribute-text.js";
+import type { JsonCells } from "../../io/json/attribute-text.js";
 import { ENTRY, JsonAttributes } from "../../io/json/attributes.js";
+import { parseOwnText } from "../../io/json/general.js";
 import { Literal } from "../../io/json/literal.js";
 import { stringifyValue } from "../../io/json/stringify.js";
 import type { Stage } from "../stage.js";
@@ -32,7 +33,7 @@ export function fieldsStage({ picks: asked, wanted }: FieldsOptions, layer: Laye
 /** Takes down the picked values as JSON text, by copying their bytes where they are that already. */
 class PickedText {
   private readonly out = new ByteWriter();
-  private readonly picked = new JsonAttributes(OWN_TEXT_LIMITS);
+  private readonly picked = new JsonAttributes(parseOwnText);
   private readonly keys: Literal[];
 
   constructor(private readonly picks: readonly Pick[]) {

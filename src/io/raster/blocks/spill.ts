@@ -1,7 +1,8 @@
-import { createHash } from "node:crypto";
+import type * as Crypto from "node:crypto";
 import { closeSync, openSync, readSync, statfsSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { GroundgridError } from "../../../core/errors.js";
+import { loadPackage } from "../../../core/package-file.js";
 import { fileError, systemCode } from "../../files/system-errors.js";
 import { removeTemporary, temporaryFolder } from "../../files/temporary.js";
 import type { Plane, Samples, SampleType } from "./plane.js";
@@ -142,6 +143,7 @@ export class Spill {
 
   /** The word that holds a name's hash, claimed now if need be. The next one is its place plus 1, or 0. */
   private slotOf(id: string): number | undefined {
+    const { createHash } = loadPackage("node:crypto") as typeof Crypto;
     const digest = createHash("sha256").update(id).digest();
     const hash = digest.readBigInt64LE(0) | 1n;
     for (let probe = 0; probe < MOST_PROBES; probe++) {

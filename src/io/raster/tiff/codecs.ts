@@ -1,4 +1,4 @@
-import { inflateSync } from "node:zlib";
+import type * as Zlib from "node:zlib";
 import type * as Zstd from "fzstd";
 import { loadPackage } from "../../../core/package-file.js";
 import type { Samples } from "../blocks/plane.js";
@@ -10,7 +10,10 @@ type Expand = (packed: Uint8Array, most: number) => Uint8Array;
 export const [PLAIN, PACK_BITS, LERC] = [1, 32773, 34887];
 
 const inflate: Expand = (packed, most) =>
-  inflateSync(packed, { maxOutputLength: most, chunkSize: Math.min(most + 64, 2 ** 22) });
+  (loadPackage("node:zlib") as typeof Zlib).inflateSync(packed, {
+    maxOutputLength: most,
+    chunkSize: Math.min(most + 64, 2 ** 22),
+  });
 
 /** By TIFF's number for the compression. LERC gives samples and not bytes, so it is apart. */
 export const CODECS: Partial<Record<number, Expand>> = {
