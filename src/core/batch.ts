@@ -55,6 +55,8 @@ export class Batch {
   xy = new Float64Array(128);
   /** Set while a decoder reads y, x pairs, which are turned round once it has done. */
   isNorthFirst = false;
+  /** Set where only kinds, Z, M and attributes are asked of it. A decoder may then leave out vertices, and miss faults in them. */
+  isSkimmed = false;
   /** One value a vertex, NaN where it has none. Null where no vertex has one. */
   z: Float64Array | null = null;
   m: Float64Array | null = null;

@@ -1,3 +1,4 @@
+import { userError } from "../core/errors.js";
 import type { Footprint } from "../core/layer.js";
 import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "../io/fields/schema.js";
 import { FootprintScan } from "../io/footprint.js";
@@ -19,6 +20,8 @@ export interface ScanOptions {
   schema: boolean;
   /** Pass over bad features. */
   skip: boolean;
+  /** Only the schema is wanted, and the pass that follows will stop at any bad feature. */
+  skim?: boolean;
   /** No pass follows. */
   last?: boolean;
   /** Look only at the features that pass these, which start with the guard, and at no more than `limit`. */
@@ -34,11 +37,12 @@ export function inputOf({ formatName, source, layer, swapXy }: LayerReader): Tas
 /** A pass that only looks: for what must be known of a whole layer before its first feature is converted. */
 export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOptions): Promise<Scan> {
   const { schema, skip, last = false, stages = [{ name: "guard" }], limit, onChunk } = options;
+  const isSkimmed = options.skim && !skip && !options.stages;
   const task: Task = {
-    input: inputOf(reader),
+    input: { ...inputOf(reader), isSkimmed },
     stages,
     onRefusal: skip ? "skip" : "stop",
-    scan: { footprint: true, schema },
+    scan: { footprint: !isSkimmed, schema },
   };
   const tally = emptyTally();
   const places = new FootprintScan();
@@ -49,7 +53,13 @@ export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOp
     if (result.schema) mergeSchemaScans(columns, result.schema);
     onChunk?.(result);
   };
-  await pool.run(reader.source.chunks(last), task, take, { progress: () => reader.source.progress(), limit });
+  try {
+    await pool.run(reader.source.chunks(last), task, take, { progress: () => reader.source.progress(), limit });
+  } catch (error) {
+    if (!isSkimmed || userError(error).feature === undefined) throw error;
+    // An earlier fault may have been missed, and the first is the one to name.
+    return scanLayer(reader, pool, { ...options, skim: false });
+  }
   const found = finishSchema(columns, reader.layer.fields);
   // A table with no rows still has its columns.
   return {

@@ -21,7 +21,7 @@ export type Codec = FormatName | "packed";
 
 /** What is done to each chunk in one pass over a layer. Plain data, from which every thread builds the same processor. */
 export interface Task {
-  input: { format: Codec; decoding: unknown; layer: Layer; swapXy?: boolean };
+  input: { format: Codec; decoding: unknown; layer: Layer; swapXy?: boolean; isSkimmed?: boolean };
   stages: StageSpec[];
   output?: Writing;
   /**
@@ -115,6 +115,7 @@ export async function createProcessor(task: Task, options: ProcessorOptions = {}
     (task.watch ?? []).map(async ({ name, options }) => [name, await watchers[name](layer, options)] as const),
   );
   const [own, parts] = [new Batch(), new PartDecoder()];
+  own.isSkimmed = input.isSkimmed ?? false;
   stages.join(options.pass ?? { spill: task.spill });
 
   async function convert(batch: Batch, most?: number): Promise<ChunkResult> {

@@ -3,7 +3,8 @@ import { type Batch, Kind } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import { viewOf } from "../files/buffers.js";
 import { WkbReader, type WkbStyle } from "../wkb/read.js";
-import { readWkt } from "./wkt.js";
+import { WktReader } from "./read-wkt.js";
+import type { RowCells } from "./row.js";
 
 const SRID = /^\s*SRID=(-?\d+);/i;
 const HEX = /^\s*(?:\\\\?x|0x)?(0[01][\da-f]{8}[\da-f]*)\s*$/i;
@@ -31,9 +32,19 @@ export function sridOf(cell: string): number {
 }
 
 /** Adds a cell's geometry to a batch, and returns its kind. With an `srid`, a cell that states another is refused. */
-export function geometryReader(style: WkbStyle, srid: number | null): (cell: string, batch: Batch) => Kind {
+export function geometryReader(
+  style: WkbStyle,
+  srid: number | null,
+): (row: RowCells, column: number, batch: Batch) => Kind {
   const wkb = new WkbReader(style);
-  return (cell, batch) => {
+  const wkt = new WktReader(style.degrees);
+  return (row, column, batch) => {
+    const { bytes, view, bounds, texts } = row;
+    const kind = texts
+      ? undefined
+      : wkt.readLikeEarlier(bytes, view, bounds[2 * column], bounds[2 * column + 1], batch);
+    if (kind !== undefined) return kind;
+    const cell = row.text(column);
     if (isNoGeometry(cell)) return Kind.Null;
     const stated = srid === null ? 0 : sridOf(cell);
     if (stated !== 0 && stated !== srid) {
@@ -41,7 +52,8 @@ export function geometryReader(style: WkbStyle, srid: number | null): (cell: str
       throw new GroundgridError("CRS_CONFLICT", reason);
     }
     const hex = HEX.exec(cell)?.[1];
-    if (hex === undefined) return readWkt(cell.replace(SRID, ""), batch, style.degrees);
+    const [prefix = ""] = SRID.exec(cell) ?? [];
+    if (hex === undefined) return wkt.read(cell.slice(prefix.length), batch, prefix);
     if (hex.length % 2 === 1)
       throw new GroundgridError(
         "BAD_CSV",

@@ -1,17 +1,21 @@
-import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
+import { isUtf8 } from "node:buffer";
+import { NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, Kind, Role } from "../../core/batch.js";
 import { GroundgridError, userError } from "../../core/errors.js";
 import type { FieldType, Layer } from "../../core/layer.js";
 import type { ArcSettings } from "../../geometry/arcs.js";
 import { asBuffer } from "../files/buffers.js";
 import type { Chunk, Decoder } from "../format.js";
-import { toPlain } from "../json/stringify.js";
+import { AttributeText, type JsonCells } from "../json/attribute-text.js";
+import { stringifyValue } from "../json/stringify.js";
+import { decodeMixed } from "../text/charsets.js";
 import { isCalendarDate } from "../text/values.js";
 import { type AngleUnit, readDegrees } from "./angles.js";
 import { shown } from "./cells.js";
 import { geometryReader } from "./geometry-cell.js";
-import { cellsOf, type Layout, rowTexts } from "./layout.js";
+import type { Layout } from "./layout.js";
 import { type NumberStyle, numberText, readNumber } from "./numbers.js";
+import { RowCells } from "./row.js";
 import { NOT_UTF8, SHORT_ROW } from "./table.js";
 
 export interface CsvDecoding {
@@ -58,81 +62,102 @@ export function csvDecoder(decoding: CsvDecoding, layer: Layer): Decoder {
   const needed = Math.max(geometry.x, geometry.y, geometry.wkt) + 1;
   const attributeColumns = [...names.keys()].filter((column) => !Object.values(geometry).includes(column));
   const checkedColumns = attributeColumns.filter((column) => declared[column] && types[column] !== "text");
-  const columnOf = new Map(names.map((name, column) => [name, column]));
+  const hasPoints = style.mark === ".";
+  const areCoordinatesPlain = angles ? angles.every((unit) => unit === "degrees") : hasPoints;
+  const row = new RowCells(layout);
+  const text = new AttributeText();
+  const point = new Float64Array(3);
   /** The column being read, for an error. */
   let column = -1;
 
-  function coordinate(cells: string[], at: number, letters: "EW" | "NS"): number {
+  function coordinate(at: number, letters: "EW" | "NS"): number {
     column = at;
-    const cell = cells[at];
+    const cell = row.text(at);
     if (NO_COORDINATE.test(cell))
       throw new GroundgridError("BAD_CSV", "One coordinate is missing. Give both, or neither for a row with no point.");
     if (angles === null) return readNumber(cell, style);
     const unit = angles[letters === "EW" ? 0 : 1];
     return unit === "degrees" && PLAIN_NUMBER.test(cell) ? Number(cell) : readDegrees(cell, letters, unit);
   }
-  function readGeometry(cells: string[], batch: Batch): Kind {
-    if (cells.length < needed) {
-      const found = `The row ends after ${cells.length} of ${layout.width} cells, before its coordinates do.`;
+  function readGeometry(batch: Batch): Kind {
+    if (row.length < needed) {
+      const found = `The row ends after ${row.length} of ${layout.width} cells, before its coordinates do.`;
       throw new GroundgridError("BAD_CSV", `${found} Complete it or remove it.`);
     }
-    if (geometry.wkt >= 0) {
-      column = geometry.wkt;
-      return readCell(cells[column], batch);
+    const { x, y, z, wkt } = geometry;
+    column = wkt >= 0 ? wkt : z;
+    if (wkt >= 0) return readCell(row, wkt, batch);
+    if (z < 0 || !(hasPoints && row.readPlainNumber(z, point, 2)))
+      point[2] = z < 0 || NO_COORDINATE.test(row.text(z)) ? Number.NaN : readNumber(row.text(z), style);
+    if (!(areCoordinatesPlain && row.readPlainNumber(x, point, 0) && row.readPlainNumber(y, point, 1))) {
+      if (NO_COORDINATE.test(row.text(x)) && NO_COORDINATE.test(row.text(y)) && Number.isNaN(point[2]))
+        return Kind.Null;
+      point[0] = coordinate(x, "EW");
+      point[1] = coordinate(y, "NS");
     }
-    column = geometry.z;
-    const z = column < 0 || NO_COORDINATE.test(cells[column] ?? "") ? Number.NaN : readNumber(cells[column], style);
-    if (NO_COORDINATE.test(cells[geometry.x]) && NO_COORDINATE.test(cells[geometry.y]) && Number.isNaN(z))
-      return Kind.Null;
-    batch.addVertex(coordinate(cells, geometry.x, "EW"), coordinate(cells, geometry.y, "NS"), z);
+    batch.addVertex(point[0], point[1], point[2]);
     batch.endPath(Role.Points);
     return Kind.Point;
   }
-  function valueAt(cells: string[], at: number): Value {
-    const cell = cells[at] ?? "";
+  function valueAt(at: number): Value {
+    const cell = row.text(at);
     const type = types[at];
     if (type === "text") return cell === "" ? null : cell;
     const number = type === "number" ? attributeNumber(cell, style) : undefined;
     if (number !== undefined) return new NumberText(number);
     return cell.trim() === "" ? null : (declaredValue(cell.trim(), type, style) ?? cell);
   }
-  function checkDeclared(cells: string[], batch: Batch, row: number): void {
+  function warnOfRow(batch: Batch, feature: number): void {
+    // It cannot start with a digit, or with a letter before s.
+    const initial = row.initial(0) | 0x20;
+    if ((initial === 0x20 || initial >= 0x73 || initial < 0x2d) && TOTAL.test(row.text(0)))
+      batch.warn(
+        feature,
+        "TOTALS_ROW",
+        "A row that looks like totals was read as a feature. If it is none, remove it.",
+      );
     for (const at of checkedColumns) {
-      const value = valueAt(cells, at);
+      if (types[at] === "number" && hasPoints && row.isPlainNumber(at)) continue;
+      const value = valueAt(at);
       if (typeof value !== "string" || (types[at] === "date" && isCalendarDate(value))) continue;
       const found = `${shown(value)} in the field ${names[at]} is no ${types[at]}, as the .csvt has it, and is kept as text.`;
-      batch.warn(row, "VALUE_KEPT_AS_TEXT", found);
+      batch.warn(feature, "VALUE_KEPT_AS_TEXT", found);
     }
+    if (row.length < layout.width) batch.warn(feature, "SHORT_ROW", SHORT_ROW);
   }
+  const cells: JsonCells = {
+    fields: attributeColumns.map((at) => ({ name: names[at] })),
+    writeJson(out, _, field): void {
+      const at = attributeColumns[field];
+      const isText = types[at] === "text";
+      if (!((isText || (types[at] === "number" && hasPoints)) && row.copy(out, at, isText)))
+        out.text(stringifyValue(valueAt(at)));
+    },
+  };
 
-  return ({ bytes, index }: Chunk, batch: Batch): void => {
-    const texts = rowTexts({ bytes: asBuffer(bytes), index }, (row) => batch.warn(row, "ENCODING_GUESSED", NOT_UTF8));
-    const rows = texts.map((text, row) => {
-      let cells: string[] = [];
+  return ({ bytes: given, index, count }: Chunk, batch: Batch): void => {
+    const bytes = asBuffer(given);
+    const allUtf8 = isUtf8(bytes);
+    /** Z is no attribute, but `--height field:z` finds it. */
+    const heights = geometry.z < 0 ? undefined : new Float64Array(count).fill(Number.NaN);
+    row.use(bytes);
+    text.begin(count);
+    for (let feature = 0; feature < count; feature++) {
+      const start = index[3 * feature];
+      const end = index[3 * feature + 1];
       column = -1;
       try {
-        cells = cellsOf(text, layout);
-        batch.endFeature(readGeometry(cells, batch));
-        if (TOTAL.test(cells[0]))
-          batch.warn(
-            row,
-            "TOTALS_ROW",
-            "A row that looks like totals was read as a feature. If it is none, remove it.",
-          );
-        checkDeclared(cells, batch, row);
-        if (cells.length < layout.width) batch.warn(row, "SHORT_ROW", SHORT_ROW);
+        const isSound = allUtf8 || isUtf8(bytes.subarray(start, end));
+        if (!isSound) batch.warn(feature, "ENCODING_GUESSED", NOT_UTF8);
+        if (!(isSound && row.takePlain(start, end))) row.take(decodeMixed(bytes.subarray(start, end)));
+        batch.endFeature(readGeometry(batch));
+        if (heights) heights[feature] = point[2];
+        warnOfRow(batch, feature);
       } catch (caught) {
-        batch.endRejected(userError(caught).at({ row: index[3 * row + 2], field: names[column] }));
+        batch.endRejected(userError(caught).at({ row: index[3 * feature + 2], field: names[column] }));
       }
-      return cells;
-    });
-    batch.attributes = {
-      get: (feature, name) => {
-        const at = columnOf.get(name);
-        return at === undefined ? undefined : toPlain(valueAt(rows[feature], at));
-      },
-      properties: (feature): Members => new Map(attributeColumns.map((at) => [names[at], valueAt(rows[feature], at)])),
-      members: () => undefined,
-    } satisfies Attributes;
+      text.addCells(feature, cells);
+    }
+    batch.attributes = Object.assign(text.end(), { unlisted: heights && { name: names[geometry.z], values: heights } });
   };
 }

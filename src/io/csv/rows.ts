@@ -9,6 +9,7 @@ const [CELL_START, PLAIN, QUOTED, CLOSED] = [0, 1, 2, 3];
 
 /** Keeps a block of very short rows from making a very large batch. */
 const MOST_ROWS = 8192;
+const LONG_CELL = 16;
 
 /** Whole rows, alone in their ArrayBuffer. */
 export interface RowBlock {
@@ -61,13 +62,21 @@ export class RowScanner {
     const shift = this.out.length - from;
     let { state } = this;
     let at = from;
+    let run = 0;
     if (this.afterCr && piece[at] === LF) this.rowStart = ++at + shift;
     this.afterCr = false;
     while (at < piece.length) {
       const byte = piece[at++];
-      if (byte === QUOTE && state !== PLAIN) state = state === QUOTED ? CLOSED : QUOTED;
-      else if (state === QUOTED) this.filled = true;
-      else if (byte === delimiter) {
+      if (byte === QUOTE && state !== PLAIN) {
+        state = state === QUOTED ? CLOSED : QUOTED;
+        run = 0;
+      } else if (state === QUOTED) {
+        this.filled = true;
+        // A long cell, such as a geometry, is passed by the runtime's search.
+        if (++run < LONG_CELL) continue;
+        const close = piece.indexOf(QUOTE, at);
+        at = close < 0 ? piece.length : close;
+      } else if (byte === delimiter) {
         state = CELL_START;
         this.divided = true;
       } else if (byte > SPACE) {

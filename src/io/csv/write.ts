@@ -5,14 +5,13 @@ import type { Field, FieldType, Layer } from "../../core/layer.js";
 import { warnOfLostMembers } from "../fields/lost-members.js";
 import { uniqueNames } from "../fields/names.js";
 import { type Schema, valueText } from "../fields/schema.js";
-import { viewOf } from "../files/buffers.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { Encoded, EncodeOptions, Encoder } from "../format.js";
-import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
+import { COMMA, QUOTE } from "../json/scan.js";
 import { writeCell, writeRow } from "./cells.js";
 import { WKT, Z } from "./coordinates.js";
 import { Header, warnOfReplacedFields } from "./header.js";
-import { writeWkt } from "./wkt.js";
+import { writeValue, writeWkt } from "./write-wkt.js";
 import { WrittenTypes } from "./written-types.js";
 
 export interface CsvEncoding {
@@ -26,6 +25,9 @@ export interface CsvEncoding {
 
 /** Text that a reader would take for a number, or for nothing, unless it is in quotes. */
 const NEEDS_QUOTES = /^(?:[+-]?[\d.][\d. e+-]*)?$/i;
+
+/** Text that surely needs neither quotes nor a guard, as most is. */
+const WORDS = /^[A-Za-zÀ-ÿ][\wÀ-ÿ ./-]*(?<! )$/;
 
 export async function csvEncoding(
   layer: Layer,
@@ -61,47 +63,62 @@ export async function csvEncoding(
 export function csvEncoder({ geometry, decimals, columns, delimiter }: CsvEncoding, layer: Layer): Encoder {
   const written = new WrittenTypes(columns.map(({ type }) => type));
   const out = new ByteWriter();
-  const digits = Buffer.alloc(2 * NUMBER_BYTES);
-  const view = viewOf(digits);
-  const numberText = (values: Float64Array, index: number, places: number | null): string => {
-    if (!Number.isFinite(values[index])) return "";
-    const end = places === null ? writeExact(view, 0, values, index) : writeFixed(view, 0, values, index, places);
-    return digits.toString("latin1", 0, end);
-  };
-  const ordinate = (values: Float64Array, index: number, horizontal: boolean): string =>
-    numberText(values, index, horizontal ? decimals : null);
+  const mark = delimiter.charCodeAt(0);
 
-  function geometryCells(batch: Batch, feature: number): string {
-    if (geometry === "wkt") return `"${writeWkt(batch, feature, ordinate) || "POINT EMPTY"}"`;
-    const v = batch.vertexOf(feature);
-    if (v === batch.vertexOf(feature + 1)) return delimiter.repeat(geometry.length - 1);
-    const xy = `${ordinate(batch.xy, 2 * v, true)}${delimiter}${ordinate(batch.xy, 2 * v + 1, true)}`;
-    return geometry === "xy" ? xy : `${xy}${delimiter}${batch.z ? ordinate(batch.z, v, false) : ""}`;
+  function writeGeometry(batch: Batch, feature: number): void {
+    if (geometry === "wkt") {
+      out.byte(QUOTE);
+      writeWkt(out, batch, feature, decimals);
+      out.byte(QUOTE);
+      return;
+    }
+    const vertex = batch.vertexOf(feature);
+    const isPlaced = vertex < batch.vertexOf(feature + 1);
+    if (isPlaced) writeValue(out, batch.xy, 2 * vertex, decimals);
+    out.byte(mark);
+    if (isPlaced) writeValue(out, batch.xy, 2 * vertex + 1, decimals);
+    if (geometry === "xy") return;
+    out.byte(mark);
+    if (isPlaced && batch.z) writeValue(out, batch.z, vertex, null);
   }
-  function addedCell(batch: Batch, feature: number, field: Field): string {
-    const values = batch.columns.get(field.name);
-    if (!values || Number.isNaN(values[feature])) return "";
-    return field.type === "boolean" ? String(values[feature] !== 0) : numberText(values, feature, field.decimals);
+  function writeAdded({ type, decimals }: Field, values: Float64Array | undefined, feature: number): void {
+    out.byte(mark);
+    if (!values || Number.isNaN(values[feature])) return;
+    if (type === "boolean") out.text(String(values[feature] !== 0));
+    else writeValue(out, values, feature, decimals);
+  }
+  /** A row of empty cells is no row to a reader. */
+  function fillIfEmpty(start: number): void {
+    for (let at = start; at < out.length; at++)
+      if (out.bytes[at] !== COMMA && out.bytes[at] !== mark && out.bytes[at] !== QUOTE) return;
+    const rest = out.bytes.toString("latin1", start + 1, out.length);
+    out.length = start;
+    out.text(`NaN${delimiter}NaN${rest}`);
   }
 
   return (batch: Batch): Encoded => {
+    const added = layer.added ?? [];
+    const values = added.map(({ name }) => batch.columns.get(name));
     let count = 0;
     for (let feature = 0; feature < batch.count; feature++) {
       if (batch.isRejected(feature)) continue;
+      const start = out.length;
       try {
-        let row = geometryCells(batch, feature);
-        const [properties, members] = [batch.attributes.properties(feature), batch.attributes.members(feature)];
+        writeGeometry(batch, feature);
+        const properties = batch.attributes.properties(feature);
+        const members = batch.attributes.members(feature);
         for (let i = 0; i < columns.length; i++) {
           const value = (columns[i].member ? members : properties)?.get(columns[i].name);
           written.add(i, value);
-          row += delimiter + valueCell(value, delimiter);
+          out.byte(mark);
+          out.text(valueCell(value, delimiter));
         }
-        for (const field of layer.added ?? []) row += delimiter + addedCell(batch, feature, field);
-        // A row of empty cells is no row to a reader.
-        if (/^[,\t"]*$/.test(row)) row = `NaN${delimiter}NaN${row.slice(1)}`;
-        out.text(`${row}\n`);
+        for (let i = 0; i < added.length; i++) writeAdded(added[i], values[i], feature);
+        fillIfEmpty(start);
+        out.byte(0x0a);
         count++;
       } catch (caught) {
+        out.length = start;
         batch.reject(feature, userError(caught));
       }
     }
@@ -113,5 +130,6 @@ function valueCell(value: Value | undefined, delimiter: string): string {
   if (value === null || value === undefined) return "";
   if (value instanceof NumberText) return value.text;
   const text = valueText(value);
+  if (WORDS.test(text)) return text;
   return writeCell(text, delimiter, NEEDS_QUOTES.test(text));
 }

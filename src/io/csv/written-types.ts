@@ -8,6 +8,7 @@ import { judge, NOT_A_NUMBER, plainSpelling, spellingOf } from "./number-spellin
 const [LIKE_A_NUMBER, REAL, LONG, TOO_LONG] = [-2, -3, -4, -5];
 const MARKS = [LIKE_A_NUMBER, REAL, LONG, TOO_LONG];
 const TEXT = -6;
+const LONG_NUMBER = 17;
 const LOOKS_NUMERIC = /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i;
 
 /** What the cells of each column were like. An encoder gathers that for a batch, and the sink for the whole layer. */
@@ -73,7 +74,8 @@ export class WrittenTypes {
     if (plain === this.latest[column] && text.length <= 9) return;
     this.latest[column] = plain ?? NOT_A_NUMBER;
     const seen = this.seen[column];
-    seen.add(plain ?? spellingOf(text));
+    // Whether a double keeps a long number takes long to tell, and a .csvt does no harm.
+    seen.add(plain ?? (text.length > LONG_NUMBER ? NOT_A_NUMBER : spellingOf(text)));
     if (!isInteger) seen.add(REAL);
     else if (text.length > 9)
       seen.add(text.length > 18 && BigInt.asIntN(64, BigInt(text)) !== BigInt(text) ? TOO_LONG : LONG);

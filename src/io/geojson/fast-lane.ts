@@ -15,6 +15,7 @@ import {
   skipString,
   skipValue,
 } from "../json/scan.js";
+import { skipPairs } from "./skip-pairs.js";
 
 const quoted = (word: string): Buffer => Buffer.from(`"${word}"`);
 const TYPE = quoted("type");
@@ -42,6 +43,7 @@ export class FastLane {
   /** The text of a `crs` member that is known to name the layer's CRS. */
   knownCrs: Buffer | undefined;
   private kind: Kind = Kind.Null;
+  private isSkimmed = false;
   private readonly extra = new Float64Array(1);
 
   constructor(
@@ -53,6 +55,7 @@ export class FastLane {
   /** Adds the feature between `start` and `end` to the batch, or returns false having added nothing. */
   read(batch: Batch, start: number, end: number): boolean {
     const { attributes } = this;
+    this.isSkimmed = false;
     if (this.depth < GEOMETRY_DEPTH || this.feature(batch, start) !== end) {
       batch.abandonFeature();
       attributes.entryEnd = attributes.firstEntry[batch.count];
@@ -60,7 +63,8 @@ export class FastLane {
       return false;
     }
     const first = batch.firstPath[batch.count];
-    if (this.kind === Kind.Polygon && tidyRings(batch, first, this.degrees) > 1) this.kind = Kind.MultiPolygon;
+    if (this.kind === Kind.Polygon && !this.isSkimmed && tidyRings(batch, first, this.degrees) > 1)
+      this.kind = Kind.MultiPolygon;
     batch.endFeature(this.kind);
     return true;
   }
@@ -153,9 +157,24 @@ export class FastLane {
 
   private coordinates(batch: Batch, start: number): number {
     const { kind } = this;
+    const after = batch.isSkimmed && kind !== Kind.Point ? this.skim(batch, start) : DECLINED;
+    if (after > 0) return after;
     if (kind >= Kind.MultiLineString) return this.paths(batch, start, BRACKETS[kind]);
     const end = kind === Kind.Point ? this.position(batch, start) : this.positions(batch, start);
     batch.endPath(kind === Kind.LineString ? Role.Line : Role.Points);
+    return end;
+  }
+
+  /** Reads only the first position, where all are pairs. A Polygon of several rings is declined: it may be several. */
+  private skim(batch: Batch, start: number): number {
+    const { bytes, view } = this.attributes;
+    const end = skipPairs(bytes, view, start, BRACKETS[this.kind], this.kind === Kind.Polygon);
+    if (end < 0) return DECLINED;
+    let first = start;
+    for (let depth = 1; depth < BRACKETS[this.kind]; depth++) first = skipSpace(bytes, first + 1);
+    if (this.position(batch, first) < 0) return DECLINED;
+    batch.endPath(Role.Points);
+    this.isSkimmed = true;
     return end;
   }
 

@@ -36,6 +36,8 @@ export class JsonAttributes extends RowAttributes {
   private index: Uint32Array = new Uint32Array(0);
   /** How many of the bytes are in use, where they hold these attributes alone. Otherwise 0. */
   textBytes = 0;
+  /** A column that can be asked for by name, though it is no attribute: a CSV's Z. NaN is null. */
+  unlisted: { name: string; values: Float64Array } | undefined;
   /** By the number of a key: see {@link locate}. */
   entryOfKey: number[] = [];
   /** Of properties, and of members. They are forgotten after each batch, since some layers have no end of keys. */
@@ -79,6 +81,8 @@ export class JsonAttributes extends RowAttributes {
   }
 
   override get(feature: number, name: string): unknown {
+    if (name === this.unlisted?.name)
+      return Number.isNaN(this.unlisted.values[feature]) ? null : this.unlisted.values[feature];
     if (this.rows[feature]) return super.get(feature, name);
     const key = this.key(name, 0).bytes;
     const { bytes, entries } = this;

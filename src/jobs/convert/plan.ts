@@ -82,7 +82,7 @@ export async function planConversion({ input, reader, destination, options, pool
   const schema: SchemaRequest = async (needs) => {
     const found = zones
       ? schemaOfParts((await scans.scan(early, true)).schema, zones.column)
-      : await scans.schema(needs, written);
+      : await scans.schema(needs, written, true);
     return picks ? { ...found, columns: pickColumns(found.columns, inputPicks(picks, layer)) } : found;
   };
   const rejects =

@@ -33,12 +33,13 @@ export class Scans {
     return (await this.scan(share, this.isForTable && !this.reader.source.schema)).footprint;
   }
 
-  async schema(needs?: "types", share?: Share): Promise<Schema> {
+  /** `isLast` promises that no footprint will be asked for afterwards. */
+  async schema(needs?: "types", share?: Share, isLast = false): Promise<Schema> {
     const { source } = this.reader;
-    return source.schema ?? (needs && source.types) ?? (await this.scan(share, true)).schema;
+    return source.schema ?? (needs && source.types) ?? (await this.scan(share, true, isLast)).schema;
   }
 
-  async scan(share: Share | undefined, schema: boolean): Promise<Scan> {
+  async scan(share: Share | undefined, schema: boolean, skim = false): Promise<Scan> {
     const { options, reader } = this;
     let features = 0;
     let scan = this.done.get(share);
@@ -46,6 +47,7 @@ export class Scans {
       scan = await scanLayer(reader, this.pool, {
         ...share,
         schema,
+        skim,
         skip: skipsErrors(options) || (share === undefined && options.where !== undefined),
         onChunk({ tally }): void {
           features += tally.read;

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { Batch } from "../../../src/core/batch.js";
 import { DEFAULT_LIMITS } from "../../../src/core/limits.js";
 import { WGS84_CRS } from "../../../src/crs/wgs84.js";
+import { emptySchemaScan, scanSchema } from "../../../src/io/fields/schema.js";
 import { recycle } from "../../../src/io/files/buffers.js";
 import { geoJsonDecoder } from "../../../src/io/geojson/decoder.js";
 import { findHead } from "../../../src/io/geojson/head.js";
@@ -56,6 +57,35 @@ function toFeature(batch, index, layer) {
   if (!batch.attributes.textBytes) batch.attributes = new AttributeText().copy(batch);
   return featureMaker(batch, layer)(index);
 }
+
+test("a skimmed batch has the kinds, Z and M of one that is read whole", () => {
+  const schemaOf = (text, isSkimmed) => {
+    const bytes = Buffer.from(text);
+    const splitter = new Splitter(findHead(bytes, true, false, DEFAULT_LIMITS), DEFAULT_LIMITS);
+    const scan = emptySchemaScan();
+    for (const chunk of [splitter.push(bytes), splitter.end()].filter(Boolean)) {
+      const batch = Object.assign(new Batch(), { isSkimmed });
+      decoders[Number(isSkimmed)](chunk, batch);
+      scanSchema(scan, batch);
+    }
+    return scan;
+  };
+  const ring = (x, last) => [
+    [x, 0],
+    [x + 1, 0],
+    [x + 1, 1.000000001, ...last],
+    [x, 0],
+  ];
+  const odd = [[ring(0, [5])], [ring(0, [5, 6])], [ring(0, []), ring(2, [])], [ring(1e-9, [])]].map((coordinates) => [
+    { type: "Feature", properties: {}, geometry: { type: "Polygon", coordinates } },
+  ]);
+  const agrees = (features) => {
+    for (const layout of Object.values(layouts))
+      expect(schemaOf(layout(features), true)).toEqual(schemaOf(layout(features), false));
+  };
+  odd.forEach(agrees);
+  fc.assert(fc.property(fc.array(anyFeature, { minLength: 1, maxLength: 3 }), agrees), { seed: 1, numRuns: 200 });
+});
 
 test("the fast lane, the general reader and JSON.parse agree at every chunk size", () => {
   const texts = fc.tuple(

@@ -203,7 +203,7 @@ describe("feet", () => {
       /lengthUnit: "ft" for international/,
     );
     await expect(reduce(line(`${header} (ftUS)`), { ...plane, lengthUnit: "ft" })).rejects.toThrow(
-      /--length-unit says ft/,
+      /"lengthUnit" says ft/,
     );
     await expect(reduce(line(header.replace("x1", "x1 (m)")), plane)).rejects.toMatchObject({ code: "CRS_CONFLICT" });
     expect((await reduce(line(header), { ...plane, lengthUnit: "ft" })).codes).toEqual(["FEET_DIFFER"]);
