@@ -20,8 +20,8 @@ import { Pool } from "./threads/pool.js";
 
 const PACKED: Writing = { format: "packed", encoding: { rewind: true } satisfies Packing };
 
-/** A spool needs only to be encoded, and for less than this a new thread costs more than it saves. */
-const LARGE_SPOOL = 2 ** 29;
+/** A spool needs only to be encoded, which takes this share of the time that a file of its size takes to convert. */
+const SPOOL_WORK = 0.2;
 
 export interface BatchWriterOptions extends WriteOptions, SplitBy {
   warnings: Warnings;
@@ -42,6 +42,7 @@ export interface BatchWriterOptions extends WriteOptions, SplitBy {
  */
 export class BatchWriter {
   private readonly scan = emptySchemaScan();
+  private readonly pool: Pool;
   private spool: Spool | undefined;
   private schema: Schema | undefined;
   private processor: Processor | undefined;
@@ -64,7 +65,8 @@ export class BatchWriter {
       this.split = { writing, target, fieldsMet: new FieldsMet([writing.encoding]) };
     } else files.check(destination.path);
     this.schema = options.schema;
-    files.onDiscard(async () => this.spool?.remove());
+    this.pool = new Pool(options.threads, files.signal);
+    files.onDiscard(() => this.pool.close().finally(() => this.spool?.remove()));
   }
 
   /** Leaves refusals and warnings on the batch. One call at a time. */
@@ -88,18 +90,19 @@ export class BatchWriter {
     this.count += batch.kept;
     if (schema) mergeSchemaScans(this.scan, schema);
     split?.fieldsMet.add(fieldsMet);
+    // Threads start while the spool grows, and are ready when it is whole.
+    if (spool) this.pool.expect(spool.bytes * SPOOL_WORK);
     if (spool) await spool.add((encoded as Encoded).buffers[0], offset);
     else await (split?.target ?? this.target)?.write(encoded, extent);
   }
 
   /** Writes the rest. The caller commits the files. */
   async finish(): Promise<Pick<Summary, "split" | "approximation">> {
-    const { spool, split, options } = this;
+    const { spool, split, options, pool } = this;
     if (split) {
       split.fieldsMet.check(this.layer.file);
       return split.target.finish(this.schemaFound());
     }
-    const pool = new Pool(spool && spool.bytes > LARGE_SPOOL ? options.threads : 1, this.files.signal);
     try {
       const writing = this.target ? undefined : await this.open();
       if (spool && writing) {

@@ -95,13 +95,7 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
     batch.xy.set(xy.subarray(2 * start, 2 * end));
     if (z) batch.needZ().set(z.subarray(start, end));
     if (m) batch.needM().set(m.subarray(start, end));
-    for (let feature = first; feature < first + count; feature++) {
-      for (let path = firstPath[feature]; path < firstPath[feature + 1]; path++) {
-        batch.vertexCount = firstVertex[path + 1] - start;
-        batch.endPath(roles[path] as Role);
-      }
-      batch.endFeature(kinds[feature] as Kind);
-    }
+    addFeatures(batch, kinds.subarray(first, first + count), firstPath.subarray(first), roles, firstVertex);
 
     if (isFiltered) batch.filtered = filtered.slice(first, first + count);
     attributes.reset(asBuffer(text), index, 0);
@@ -118,6 +112,24 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
     for (const [feature, outline] of outlines.filter(isHere)) batch.outlines.set(feature - first, outline);
     if (decoding?.renumber) batch.renumber(batch.offset);
   };
+}
+
+/** Apart from the decoder, which V8 would otherwise compile whole for this loop's sake, and again for each new kind of array. */
+function addFeatures(
+  batch: Batch,
+  kinds: Uint8Array,
+  firstPath: Uint32Array,
+  roles: Uint8Array,
+  firstVertex: Uint32Array,
+): void {
+  const start = firstVertex[firstPath[0]];
+  for (let feature = 0; feature < kinds.length; feature++) {
+    for (let path = firstPath[feature]; path < firstPath[feature + 1]; path++) {
+      batch.vertexCount = firstVertex[path + 1] - start;
+      batch.endPath(roles[path] as Role);
+    }
+    batch.endFeature(kinds[feature] as Kind);
+  }
 }
 
 /** JSON for outlines, whose members are Maps. */

@@ -1,7 +1,8 @@
+import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
 import { recycle, takeBuffer } from "../../io/files/buffers.js";
-import { type OutputFile, openFile } from "../../io/files/output-file.js";
 import { openRandomAccess } from "../../io/files/random-access.js";
+import { onFile } from "../../io/files/system-errors.js";
 import { removeTemporary, temporaryFolder } from "../../io/files/temporary.js";
 import type { Chunk } from "../../io/format.js";
 import { packedChunk } from "./codec.js";
@@ -12,18 +13,27 @@ export class Spool {
   bytes = 0;
   private readonly folder = temporaryFolder();
   private readonly path = join(this.folder, "batches");
-  private file: OutputFile | undefined;
+  private file: FileHandle | undefined;
+  private writing: Promise<unknown> = Promise.resolve();
 
-  /** Takes over the memory. */
+  /** Takes over the memory. The system writes it while the caller gathers the next, so a failure shows one call later. */
   async add(packed: Uint8Array, offset: number): Promise<void> {
-    this.file ??= await openFile(this.path, this.path, "wx");
-    await this.file.write(new Uint8Array(Float64Array.of(packed.length, offset).buffer));
-    await this.file.write(packed);
-    this.bytes += 16 + packed.length;
-    recycle(packed);
+    await this.writing;
+    this.file ??= await onFile(this.path, "written", () => open(this.path, "wx"));
+    const { file } = this;
+    const head = new Uint8Array(Float64Array.of(packed.length, offset).buffer);
+    this.bytes += head.length + packed.length;
+    this.writing = onFile(this.path, "written", async () => {
+      const { bytesWritten } = await file.writev([head, packed]);
+      if (bytesWritten < head.length + packed.length)
+        await file.writeFile(Buffer.concat([head, packed]).subarray(bytesWritten));
+      recycle(packed);
+    });
+    this.writing.catch(() => {});
   }
 
   async *chunks(): AsyncGenerator<Chunk> {
+    await this.writing;
     if (!this.file) return;
     const file = await openRandomAccess(this.path, this.path);
     const head = new Float64Array(2);

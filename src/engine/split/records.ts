@@ -31,7 +31,7 @@ const MOST_BYTES = 2 ** 20;
 export function encoder({ wanted }: Splitting, layer: Layer): Encoder {
   const search = searchFields(wanted, layer);
   const valueAt = scalarField(wanted.names[0], layer);
-  const [out, text] = [new ByteWriter(), new AttributeText()];
+  const [out, text] = [new ByteWriter(), new AttributeText(false)];
   return (batch: Batch): Encoded => {
     search(batch);
     const groups = new Map<string | null, number[]>();

@@ -144,6 +144,8 @@ function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttr
     const start = entries[at + ENTRY.valueStart];
     const end = entries[at + ENTRY.valueEnd];
     const isText = bytes[start] === QUOTE;
+    // Text that is no longer than earlier text can change nothing.
+    if (isText && (column.seen & TEXT) !== 0 && end - start - 2 <= column.bytes) continue;
     const point = isText || bytes[start] > 0x39 ? -1 : pointOf(bytes, start, end);
     const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
     if (point >= 0) {

@@ -13,9 +13,32 @@ const DEEPEST_COLLECTION = 500;
  */
 export function readGeometry(batch: Batch, geometry: unknown, degrees: boolean): Kind {
   if (geometry === null || geometry === undefined) return Kind.Null;
+  if (isBare(geometry) && geometry.type === "Polygon" && readPlainRings(batch, geometry.coordinates))
+    return tidyRings(batch, batch.firstPath[batch.count], degrees) > 1 ? Kind.MultiPolygon : Kind.Polygon;
   const outline = readOutline(batch, geometry, degrees, 0);
   if (outline.children || outline.members) batch.outlines.set(batch.count, outline);
   return outline.kind;
+}
+
+/** Whether it is a plain object with nothing but a type and coordinates. */
+function isBare(geometry: unknown): geometry is { type: unknown; coordinates: unknown } {
+  if (typeof geometry !== "object") return false;
+  for (const name in geometry) if (name !== "type" && name !== "coordinates") return false;
+  return true;
+}
+
+/** The commonest case on its own: rings of pairs. It adds nothing, and returns false, for all else. */
+function readPlainRings(batch: Batch, rings: unknown): boolean {
+  if (!Array.isArray(rings) || rings.length === 0) return false;
+  for (let i = 0; i < rings.length; i++) {
+    const ring = rings[i];
+    if (!Array.isArray(ring) || readPairs(batch, ring) < ring.length) {
+      batch.abandonFeature();
+      return false;
+    }
+    batch.endPath(i === 0 ? Role.Shell : Role.Hole);
+  }
+  return true;
 }
 
 function readOutline(batch: Batch, geometry: unknown, degrees: boolean, depth: number): Outline {

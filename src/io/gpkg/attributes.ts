@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
+import { COLUMN_TYPES, type ColumnType, isReal } from "../fields/column-types.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import type { Chunk } from "../format.js";
@@ -10,7 +11,6 @@ import { stringifyValue, toPlain } from "../json/stringify.js";
 import { decodeBytes, decodeMixed, UTF8 } from "../text/charsets.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { shortText } from "../text/values.js";
-import { COLUMN_TYPES, type ColumnType, isReal } from "./column-types.js";
 import { readLongVarint, readVarint } from "./sqlite/layout.js";
 import { type Cell, cellAt, isText, locateCells, numberAt, Serial, sizeOf } from "./sqlite/record.js";
 import { INDEX_SIZE } from "./sqlite/walk.js";

@@ -2,11 +2,11 @@ import { badOption, GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
 import { warnOfChangedColumns } from "../fields/changed-columns.js";
+import { type ColumnType, columnTypeOf } from "../fields/column-types.js";
 import { uniqueNames } from "../fields/names.js";
 import { replacementMessage } from "../fields/replaced.js";
 import type { Column, Schema } from "../fields/schema.js";
 import type { EncodeOptions } from "../format.js";
-import { type ColumnType, columnTypeOf } from "./column-types.js";
 import { MOST_COLUMNS } from "./sqlite/layout.js";
 import { srsIdOf } from "./write-srs.js";
 

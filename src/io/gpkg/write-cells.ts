@@ -1,6 +1,7 @@
 import { NumberText, type Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Field } from "../../core/layer.js";
+import { COLUMN_TYPES, type ColumnType, INTEGER_BOUNDS, isReal } from "../fields/column-types.js";
 import { valueText } from "../fields/schema.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { JsonCells } from "../json/attribute-text.js";
@@ -9,7 +10,6 @@ import { readNumber } from "../json/read-number.js";
 import { BACKSLASH, holds, QUOTE } from "../json/scan.js";
 import { roundTo } from "../text/decimal.js";
 import { RecordAttributes, type StoredField } from "./attributes.js";
-import { COLUMN_TYPES, type ColumnType, INTEGER_BOUNDS, isReal } from "./column-types.js";
 import type { GpkgEncoding } from "./encoding.js";
 import {
   isText,

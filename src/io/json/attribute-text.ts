@@ -8,8 +8,8 @@ import { NUMBER_BYTES, roundTo, writeExact, writeFixed } from "../text/decimal.j
 import { ENTRY, JsonAttributes } from "./attributes.js";
 import { fromPlain, inOriginalOrder } from "./from-plain.js";
 import { parseOwnText } from "./general.js";
-import { Literal } from "./literal.js";
-import { BACKSLASH, holds, OPEN_BRACE, OPEN_BRACKET } from "./scan.js";
+import { readNumber } from "./read-number.js";
+import { BACKSLASH, COLON, COMMA, holds, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "./scan.js";
 import { stringifyValue } from "./stringify.js";
 
 /** What plain objects cannot show of the attributes that they were read from. */
@@ -27,20 +27,35 @@ export interface JsonCells {
   writeJson(out: ByteWriter, feature: number, field: number): void;
 }
 
+interface Recurring {
+  name: string;
+  start: number;
+  end: number;
+}
+
 /**
  * Takes down a batch's attributes as JSON text, with entries as the GeoJSON reader leaves them, so that every encoder
- * treats both alike. Text is spelled as `JSON.stringify` spells it, and numbers keep their digits.
+ * treats both alike. Text is spelled as `JSON.stringify` spells it, and numbers keep their digits. A key that recurs is
+ * written once, and the entries share it.
  */
 export class AttributeText {
   private readonly out = new ByteWriter();
   private readonly attributes = new JsonAttributes(parseOwnText);
   private readonly number = new Float64Array(1);
   private position = 0;
-  /** Features mostly have the same keys in the same order, and added columns always do. */
-  private readonly recurring: { name: string; text: Literal }[] = [];
+  private names = new Set<string>();
+  private keyStart = 0;
+  private keyEnd = 0;
+  /** The batch's first key at each position. Features mostly have the same keys in the same order. */
+  private recurring: Recurring[] = [];
+
+  /** Unless it `sharesKeys`, each feature's text stands alone. */
+  constructor(private readonly sharesKeys = true) {}
 
   begin(capacity: number): void {
     this.out.length = 0;
+    this.recurring = [];
+    this.names = new Set();
     this.attributes.reset(this.out.bytes, new Uint32Array(0), capacity);
   }
 
@@ -49,7 +64,12 @@ export class AttributeText {
     const { out } = this;
     // Readers of numbers look a word ahead.
     out.text("        ");
-    return Object.assign(this.attributes, { bytes: out.bytes, view: out.view, textBytes: out.length });
+    return Object.assign(this.attributes, {
+      bytes: out.bytes,
+      view: out.view,
+      textBytes: out.length,
+      spelledNames: this.names,
+    });
   }
 
   /** A whole batch. Its `added` columns become properties, with a warning where one replaces a field that is not `ours`. */
@@ -73,21 +93,30 @@ export class AttributeText {
 
     const cells = "writeJson" in source ? (source as unknown as JsonCells) : undefined;
 
+    const json = source instanceof JsonAttributes ? source : undefined;
+    // Text that is spelled our way already is taken whole, unless an added column may replace a field.
+    const names = this.sharesKeys ? json?.spelledNames : undefined;
+    const isKept = names !== undefined && !added.some(({ name }) => names.has(name));
+
     this.begin(batch.count);
+    if (json && isKept) {
+      this.out.append(json.bytes.subarray(0, json.textBytes));
+      this.names = new Set(names);
+    }
     for (; feature < batch.count; feature++) {
       if (batch.isRejected(feature)) {
         this.skip(feature);
         continue;
       }
-      const raw = source instanceof JsonAttributes && !source.rows[feature] ? source : undefined;
-      const present = raw
-        ? this.copyEntries(raw, feature, 0, isReplaced)
-        : cells
-          ? this.copyCells(cells, feature, isReplaced)
-          : this.values(source.properties(feature), 0, isReplaced);
+      const raw = json?.rows[feature] ? undefined : json;
+      let present: boolean;
+      if (raw) present = isKept ? this.keepEntries(raw, feature, 0) : this.copyEntries(raw, feature, 0, isReplaced);
+      else if (cells) present = this.copyCells(cells, feature, isReplaced);
+      else present = this.values(source.properties(feature), 0, isReplaced);
       for (let i = 0; i < added.length; i++) addColumn(i);
-      if (raw) this.copyEntries(raw, feature, 1);
-      else this.values(source.members(feature), 1);
+      if (!raw) this.values(source.members(feature), 1);
+      else if (isKept) this.keepEntries(raw, feature, 1);
+      else this.copyEntries(raw, feature, 1);
       this.endFeature(feature, present || added.length > 0);
     }
     return this.end();
@@ -131,6 +160,20 @@ export class AttributeText {
     this.position = 0;
   }
 
+  private keepEntries(
+    { entries, firstEntry, hasProperties }: JsonAttributes,
+    feature: number,
+    isMember: number,
+  ): boolean {
+    for (let at = firstEntry[feature]; at < firstEntry[feature + 1]; at += ENTRY.size) {
+      if (entries[at + ENTRY.isMember] !== isMember) continue;
+      const start = entries[at + ENTRY.valueStart];
+      const end = entries[at + ENTRY.valueEnd];
+      this.attributes.addEntry(entries[at + ENTRY.keyStart], entries[at + ENTRY.keyEnd], start, end, isMember);
+    }
+    return hasProperties[feature] === 1;
+  }
+
   private copyEntries(
     raw: JsonAttributes,
     feature: number,
@@ -147,17 +190,16 @@ export class AttributeText {
       if (entries[at + ENTRY.isMember] !== isMember) continue;
       const { name } = raw.keyOf(at, position);
       if (isReplaced?.(name)) continue;
-      const from = entries[at + ENTRY.keyStart];
       const value = entries[at + ENTRY.valueStart];
       const end = entries[at + ENTRY.valueEnd];
-      const isNested = bytes[value] === OPEN_BRACE || bytes[value] === OPEN_BRACKET;
-      if (isNested || value !== entries[at + ENTRY.keyEnd] + 1 || holds(bytes, from, end, BACKSLASH)) {
+      const first = bytes[value];
+      if (first === QUOTE ? holds(bytes, value, end, BACKSLASH) : first === OPEN_BRACE || first === OPEN_BRACKET) {
         this.value(name, raw.valueAt(at), isMember);
         continue;
       }
-      const shift = out.length - from;
-      out.copy(view, from, end);
-      this.attributes.addEntry(from + shift, value - 1 + shift, value + shift, end + shift, isMember);
+      const start = this.key(name);
+      out.copy(view, value, end);
+      this.endEntry(start, isMember);
     }
     return raw.hasProperties[feature] === 1;
   }
@@ -167,10 +209,9 @@ export class AttributeText {
     const { fields } = cells;
     for (let field = 0; field < fields.length; field++) {
       if (isReplaced?.(fields[field].name)) continue;
-      const key = out.length;
       const start = this.key(fields[field].name);
       cells.writeJson(out, feature, field);
-      this.attributes.addEntry(key, start - 1, start, out.length, 0);
+      this.endEntry(start, 0);
     }
     return true;
   }
@@ -187,16 +228,14 @@ export class AttributeText {
 
   private value(name: string, value: Value, isMember: number): void {
     const { out } = this;
-    const key = out.length;
     const start = this.key(name);
     if (typeof value === "string") out.jsonString(value);
     else out.text(stringifyValue(value));
-    this.attributes.addEntry(key, start - 1, start, out.length, isMember);
+    this.endEntry(start, isMember);
   }
 
   private column({ name, type, decimals }: Field, values: Float64Array | undefined, feature: number): void {
     const { out, number } = this;
-    const key = out.length;
     const start = this.key(name);
     if (!values || !Number.isFinite(values[feature])) out.text("null");
     else if (type === "boolean") out.text(values[feature] === 1 ? "true" : "false");
@@ -205,7 +244,7 @@ export class AttributeText {
       out.reserve(NUMBER_BYTES);
       out.length = writeExact(out.view, start, number, 0);
     }
-    this.attributes.addEntry(key, start - 1, start, out.length, 0);
+    this.endEntry(start, 0);
   }
 
   private plain(
@@ -237,23 +276,28 @@ export class AttributeText {
     measures: readonly Field[] | undefined,
   ): void {
     if (value === undefined || typeof value === "function") return;
-    const { out, number } = this;
-    const key = out.length;
+    const { out } = this;
     const start = this.key(name);
     if (typeof value === "string") out.jsonString(value);
     else if (typeof value === "number") {
       const text = original instanceof NumberText ? original.text : digits && spelled(digits, name);
-      if (text !== undefined && Number(text) === value) out.text(text);
-      else if (Math.abs(value) < 1e15) {
-        const isWhole = Number.isInteger(value) && !isAmong(name, measures);
-        number[0] = value;
-        out.reserve(NUMBER_BYTES);
-        out.length = isWhole ? writeFixed(out.view, start, number, 0, 0) : writeExact(out.view, start, number, 0);
-      } else this.other(name, value);
+      if (text === undefined || !this.respell(text, value)) this.writeNumber(name, value, measures);
     } else if (value === null || typeof value === "boolean")
       out.text(value === null ? "null" : value ? "true" : "false");
     else this.other(name, value, original);
-    this.attributes.addEntry(key, start - 1, start, out.length, isMember);
+    this.endEntry(start, isMember);
+  }
+
+  private writeNumber(name: string, value: number, measures: readonly Field[] | undefined): void {
+    const { out, number } = this;
+    if (Math.abs(value) < 1e15) {
+      const isWhole = Number.isInteger(value) && !isAmong(name, measures);
+      number[0] = value;
+      out.reserve(NUMBER_BYTES);
+      out.length = isWhole
+        ? writeFixed(out.view, out.length, number, 0, 0)
+        : writeExact(out.view, out.length, number, 0);
+    } else this.other(name, value);
   }
 
   private other(name: string, value: unknown, original?: Value): void {
@@ -264,18 +308,43 @@ export class AttributeText {
     }
   }
 
-  /** Returns where the value goes. */
+  /** Starts an entry, and returns where its value goes. */
   private key(name: string): number {
-    const { out, recurring } = this;
-    const position = this.position++;
-    if (recurring[position]?.name === name) recurring[position].text.writeTo(out);
-    else {
-      const text = `${JSON.stringify(name)}:`;
-      // A position keeps its first key, so that keys which do not recur cost no more than this.
-      recurring[position] ??= { name, text: new Literal(text) };
-      out.text(text);
-    }
+    const known = this.recurring[this.position++];
+    if (known?.name !== name) return this.writeKey(name, known);
+    this.keyStart = known.start;
+    this.keyEnd = known.end;
+    return this.out.length;
+  }
+
+  private writeKey(name: string, known: Recurring | undefined): number {
+    const { out } = this;
+    this.names.add(name);
+    this.keyStart = out.length;
+    out.jsonString(name);
+    this.keyEnd = out.length;
+    out.byte(COLON);
+    if (this.sharesKeys && known === undefined)
+      this.recurring[this.position - 1] = { name, start: this.keyStart, end: this.keyEnd };
     return out.length;
+  }
+
+  private endEntry(start: number, isMember: number): void {
+    this.attributes.addEntry(this.keyStart, this.keyEnd, start, this.out.length, isMember);
+    // So that a reader of numbers stops there.
+    this.out.byte(COMMA);
+  }
+
+  /** Writes a number's digits as they were read, if it still has their value. */
+  private respell(text: string, value: number): boolean {
+    const { out, number } = this;
+    const start = out.length;
+    out.text(text);
+    out.reserve(8);
+    out.bytes[out.length] = COMMA;
+    const isSame = readNumber(out.bytes, out.view, start, number, 0) > 0 ? number[0] === value : Number(text) === value;
+    out.length = isSame ? start + text.length : start;
+    return isSame;
   }
 }
 

@@ -20,6 +20,8 @@ export interface Key {
   /** The same in fours. The last may overlap the one before. */
   words: Int32Array;
   number: number;
+  /** Where it was first met in this batch. Entries that share their keys point there. */
+  start: number;
 }
 
 /** Attributes left as the JSON text that the fast lane has checked. Features that it declined have a row instead. */
@@ -36,6 +38,8 @@ export class JsonAttributes extends RowAttributes {
   private index: Uint32Array = new Uint32Array(0);
   /** How many of the bytes are in use, where they hold these attributes alone. Otherwise 0. */
   textBytes = 0;
+  /** All their keys, where they are an `AttributeText`'s, and so spelled as `JSON.stringify` would. */
+  spelledNames: ReadonlySet<string> | undefined;
   /** A column that can be asked for by name, though it is no attribute: a CSV's Z. NaN is null. */
   unlisted: { name: string; values: Float64Array } | undefined;
   /** By the number of a key: see {@link locate}. */
@@ -130,9 +134,16 @@ export class JsonAttributes extends RowAttributes {
   keyOf(entry: number, position: number): Key {
     const { entries } = this;
     const isMember = entries[entry + ENTRY.isMember];
+    const key = this.lastKeys[position];
+    return key?.start === entries[entry] && key.isMember === isMember ? key : this.findKey(entry, position, isMember);
+  }
+
+  private findKey(entry: number, position: number, isMember: number): Key {
+    const start = this.entries[entry];
     let key = this.lastKeys[position];
-    if (key && key.isMember === isMember && this.isKeyAt(entries[entry], key)) return key;
+    if (key && key.isMember === isMember && this.isKeyAt(start, key)) return key;
     key = this.key(this.keyAt(entry), isMember);
+    if (key.start < 0) key.start = start;
     this.lastKeys[position] = key;
     return key;
   }
@@ -152,7 +163,7 @@ export class JsonAttributes extends RowAttributes {
       const bytes = Buffer.from(JSON.stringify(name));
       const words = new Int32Array(bytes.length < 4 ? 0 : Math.ceil(bytes.length / 4));
       for (let i = 0; i < words.length; i++) words[i] = bytes.readInt32LE(Math.min(4 * i, bytes.length - 4));
-      key = { name, isMember, bytes, words, number: this.entryOfKey.push(-1) - 1 };
+      key = { name, isMember, bytes, words, number: this.entryOfKey.push(-1) - 1, start: -1 };
       this.keys[isMember].set(name, key);
     }
     return key;

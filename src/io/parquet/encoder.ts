@@ -1,16 +1,15 @@
 // A batch as one page of each column. hyparquet-writer would encode a row group at a time on the main thread, from
-// arrays of JavaScript values. Pages that are made here, on every thread, leave it the headers, snappy and the footer.
+// arrays of JavaScript values. Pages that are made here, on every thread, leave it the headers and the footer.
 import { crc32 } from "node:zlib";
 import { ByteWriter as ThriftWriter } from "hyparquet-writer/src/bytewriter.js";
 import { writePageHeader } from "hyparquet-writer/src/datapage.js";
-import { snappyCompress } from "hyparquet-writer/src/snappy.js";
 import { type Batch, Kind } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
+import { type ColumnType, INTEGER_BOUNDS, isReal } from "../fields/column-types.js";
 import { valueText } from "../fields/schema.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { Encoded, Encoder } from "../format.js";
-import { type ColumnType, INTEGER_BOUNDS, isReal } from "../gpkg/column-types.js";
 import { AttributeText } from "../json/attribute-text.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
 import { readNumber } from "../json/read-number.js";
@@ -18,6 +17,7 @@ import { BACKSLASH, holds, QUOTE } from "../json/scan.js";
 import { roundTo } from "../text/decimal.js";
 import { WkbWriter } from "../wkb/write.js";
 import type { ParquetEncoding } from "./encoding.js";
+import { Snappy } from "./snappy.js";
 import { writeNumber, writeValue } from "./write-values.js";
 
 /** The doubles that tell the sink of each page. `marks` is a geometry's set of kinds, or a time's `Times`. */
@@ -35,6 +35,8 @@ export function encoder(encoding: ParquetEncoding, layer: Layer): Encoder {
 class PageWriter {
   private readonly pages = new ByteWriter();
   private readonly out = new ByteWriter();
+  private readonly packed = new ByteWriter();
+  private readonly snappy = new Snappy();
   private readonly text = new AttributeText();
   private readonly wkb: WkbWriter;
   private readonly number = new Float64Array(1);
@@ -163,6 +165,7 @@ class PageWriter {
     const boxes = batch.scratch("boxes", 4 * rows.length);
     batch.m = null;
     wkb.begin(batch);
+    wkb.runs = [];
     this.begin("binary");
     for (let row = 0; row < rows.length; row++) {
       const feature = rows[row];
@@ -181,7 +184,7 @@ class PageWriter {
           "GeoParquet 1.1 has no place for M values, so they are left out. Write a GeoPackage to keep them.",
         );
     }
-    this.end("binary");
+    this.end("binary", Number.NaN, Number.NaN, wkb.runs);
     batch.m = m;
 
     for (let side = 0; side < 4; side++) {
@@ -226,10 +229,13 @@ class PageWriter {
     this.present++;
   }
 
-  private end(type: ColumnType, least = Number.NaN, most = Number.NaN): void {
+  private end(type: ColumnType, least = Number.NaN, most = Number.NaN, runs?: number[]): void {
     const { out, pages, rows } = this;
     if (type === "boolean") out.length += Math.ceil(this.present / 8);
-    const packed = snappyCompress(out.bytes.subarray(0, out.length));
+    const step = type === "float64" || type === "int64" || type === "datetime" ? 8 : 1;
+    this.packed.length = 0;
+    this.snappy.compress(out, [0, this.values, 1].concat(runs ?? [this.values, out.length, step]), this.packed);
+    const packed = this.packed.bytes.subarray(0, this.packed.length);
     const header = new ThriftWriter(64);
     writePageHeader(header, {
       type: "DATA_PAGE",

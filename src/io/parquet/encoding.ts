@@ -1,10 +1,10 @@
 import type { Layer } from "../../core/layer.js";
 import { warnOfChangedColumns } from "../fields/changed-columns.js";
+import { type ColumnType, columnTypeOf } from "../fields/column-types.js";
 import { uniqueNames } from "../fields/names.js";
 import { replacementMessage } from "../fields/replaced.js";
 import type { Column, Schema } from "../fields/schema.js";
 import type { EncodeOptions } from "../format.js";
-import { type ColumnType, columnTypeOf } from "../gpkg/column-types.js";
 
 /** Any whole number of this many characters fits 64 bits. */
 const INTEGER_WIDTH = 18;

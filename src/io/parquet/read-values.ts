@@ -4,8 +4,8 @@ import type { ParquetParsers, SchemaElement, SchemaTree } from "hyparquet";
 import { DEFAULT_PARSERS, parseFloat16 } from "hyparquet/src/convert.js";
 import type { Field } from "../../core/layer.js";
 import type { Warn } from "../../core/warnings.js";
+import { COLUMN_TYPES, type ColumnType } from "../fields/column-types.js";
 import { asBuffer } from "../files/buffers.js";
-import { COLUMN_TYPES, type ColumnType } from "../gpkg/column-types.js";
 import { decodeMixed } from "../text/charsets.js";
 
 export interface Reading {

@@ -9,12 +9,12 @@ import { parseCrs } from "../../crs/read/parse.js";
 import { toProjJson } from "../../crs/write/projjson.js";
 import { crsText, isStandard } from "../../crs/write/text.js";
 import { crsRecord } from "../crs/record.js";
+import type { ColumnType } from "../fields/column-types.js";
 import { warnOfLostMembers } from "../fields/lost-members.js";
-import { viewOf } from "../files/buffers.js";
+import { CHUNK_BYTES, viewOf } from "../files/buffers.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { OutputFile } from "../files/output-file.js";
 import type { Encoded, Sink, StandIn } from "../format.js";
-import type { ColumnType } from "../gpkg/column-types.js";
 import { NOTE, WITH_Z } from "./encoder.js";
 import type { ParquetEncoding } from "./encoding.js";
 import { GEO_KEY, MAGIC, OWN_KEY } from "./geo.js";
@@ -71,6 +71,8 @@ export async function parquetSink(
     ...SIDES.map((side) => new Leaf([boxes, side], "float64")),
   ];
   const held = new ByteWriter();
+  /** Small pages are written together. */
+  const joined = new ByteWriter();
   const groups: RowGroup[] = [];
   const marks = new Uint32Array(types.length + 1);
   const extent = SIDES.map((_, side) => (side < 2 ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY));
@@ -84,8 +86,11 @@ export async function parquetSink(
     for (const { path, type, pages, plainBytes, nulls, least, most } of leaves) {
       const start = position;
       for (let i = 0; i < pages.length; i += 2) {
-        await file.write(held.bytes.subarray(pages[i], pages[i + 1]));
+        joined.append(held.bytes.subarray(pages[i], pages[i + 1]));
         position += pages[i + 1] - pages[i];
+        if (joined.length < CHUNK_BYTES / 2 && i + 2 < pages.length) continue;
+        await file.write(joined.bytes.subarray(0, joined.length));
+        joined.length = 0;
       }
       columns.push({
         file_offset: 0n,

@@ -118,7 +118,7 @@ export function writeExact(view: DataView, start: number, values: Float64Array, 
   const value = values[index];
   const size = Math.abs(value);
   // Most coordinates were once written with 15 digits or fewer, and for those the fixed form is the shortest.
-  const decimals = size < 1000 ? 12 : 8;
+  const decimals = Math.floor(size * 10_000 + 0.5) / 10_000 === size ? 4 : size < 1000 ? 12 : 8;
   const scale = POWERS_OF_TEN[decimals];
   if (size < 1e7 && Math.floor(size * scale + 0.5) / scale === size) {
     return writeRounded(view, start, values, index, decimals);

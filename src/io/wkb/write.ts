@@ -12,6 +12,8 @@ export class WkbWriter {
   /** Whether any vertex of the last geometry has a Z, or an M. Those of its vertices that have none are given NaN. */
   hasZ = false;
   hasM = false;
+  /** If set, it gets the start, the end and the step of each run of vertices. */
+  runs: number[] | undefined;
 
   private xy: Float64Array = new Float64Array(0);
 
@@ -106,6 +108,7 @@ export class WkbWriter {
     out.reserve(step * (end - start));
     const { view } = out;
     let at = out.length;
+    this.runs?.push(at, at + step * (end - start), step);
     for (let vertex = start; vertex < end; vertex++, at += step) {
       const x = xy[2 * vertex];
       const y = xy[2 * vertex + 1];
