@@ -1,9 +1,7 @@
 // Converts the sample cadastre to UTM in one call, and compares its total areas.
 // usage: node samples/convert.mjs
-import { mkdirSync } from "node:fs";
 import { convert } from "groundgrid";
 
-mkdirSync("out", { recursive: true });
 const options = { to: "EPSG:25830", areas: true, height: { field: "height" }, overwrite: true };
 const { features, totals } = await convert("samples/parcels.geojson", "out/parcels-utm.shp", options);
 const short = totals.area_gnd - totals.area_grid;

@@ -1,6 +1,5 @@
 // Projects the sample cadastre onto a constant-height grid, with a stage of one's own between two of groundgrid's.
 // usage: node samples/streams.mjs
-import { mkdirSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { readLayer, recomputeAreas, reduceDistances, reproject, writeLayer } from "groundgrid";
 
@@ -11,7 +10,6 @@ async function* inHectares(features) {
 }
 
 const height = { field: "height" };
-mkdirSync("out", { recursive: true });
 await pipeline(
   readLayer("samples/parcels.shp"),
   reproject({ to: "+proj=chs_tm +lon_0=-4.5 +h_0=1000 +x_0=500000" }),

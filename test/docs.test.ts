@@ -1,40 +1,35 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ERROR_CODES } from "../src/core/errors.js";
+import { runCommands, runScripts, shell } from "./support/examples.js";
 import { COMMAND, groundgrid, ROOT, scratch } from "./support/run.js";
 
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 const PAGES = [
   "README.md",
+  "CHANGELOG.md",
   "samples/README.md",
   ...readdirSync(join(ROOT, "docs"))
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
-const blocks = (page, language) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`(?:${language})\\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code);
 
 /** A folder like the project's root, in which "groundgrid" is the built package. */
 function project() {
   const folder = scratch();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(ROOT, join(folder, "node_modules/groundgrid"));
-  symlinkSync(join(ROOT, "node_modules/@turf"), join(folder, "node_modules/@turf"));
+  for (const name of ["node_modules/@turf", "node_modules/node-sqlite3-wasm"])
+    symlinkSync(join(ROOT, name), join(folder, name));
   for (const name of ["samples", "dist"]) symlinkSync(join(ROOT, name), join(folder, name));
   return folder;
-}
-
-function shell(command, cwd) {
-  const { status, stdout, stderr } = spawnSync(command, { cwd, shell: true, encoding: "utf8" });
-  expect(status, `${command}\n${stderr}`).toBe(0);
-  return stdout + stderr;
 }
 
 describe("the examples run", () => {
   test.each([
     "README.md",
+    "docs/recipes.md",
     "docs/library.md",
     "docs/selecting.md",
     "docs/cadastre.md",
@@ -42,21 +37,13 @@ describe("the examples run", () => {
     "docs/frames.md",
     "docs/projections.md",
   ])("the JavaScript of %s", (page) => {
-    const examples = blocks(page, "js|ts");
-    expect(examples).not.toEqual([]);
-    for (const code of examples) {
-      const folder = project();
-      writeFileSync(join(folder, "example.mjs"), code);
-      shell("node example.mjs", folder);
-    }
+    runScripts(page, project);
   });
 
-  test.each(["README.md", "docs/commands.md", "docs/selecting.md"])("the commands of %s", (page) => {
-    const commands = blocks(page, "sh").flatMap((code) => code.match(/(?<=^npx groundgrid ).*/gm) ?? []);
-    expect(commands).not.toEqual([]);
-    const folder = project();
-    for (const command of commands) shell(`node "${COMMAND}" ${command}`, folder);
-  });
+  test.each(["README.md", "docs/tutorial.md", "docs/recipes.md", "docs/commands.md", "docs/selecting.md"])(
+    "the commands of %s",
+    (page) => runCommands(page, project(), `node "${COMMAND}"`),
+  );
 
   test("the demo, twice, and the samples' scripts", () => {
     const folder = project();

@@ -5,6 +5,10 @@ import { GroundgridError } from "../../dist/index.js";
 import { coordinateSystem } from "../../dist/lib/internals.js";
 
 export const TOLERANCE = 0.001;
+/** PROJ before 9.8 computes this on a sphere, against EPSG's definition. */
+export const SPHERICAL_IN_PROJ = "EPSG:4087";
+/** GDAL 3.6 swaps this grid's axes when given ESRI text as such, its own too. It reads the same `.prj` rightly. */
+export const SWAPPED_AS_ESRI_TEXT = "EPSG:5482";
 const METRES_PER_DEGREE = 111_320;
 const ORACLE = fileURLToPath(new URL("../gdal-oracle.py", import.meta.url));
 

@@ -9,16 +9,23 @@ import { dirname } from "node:path";
 import { parseArgs } from "node:util";
 import { parseCrs, sameCrs, toEsriWkt, toProjString, toWkt2 } from "../../dist/index.js";
 import { isStandard } from "../../dist/lib/internals.js";
-import { askGdal, attempt, misfit, spreadOver, TOLERANCE } from "./against-proj.mjs";
+import {
+  askGdal,
+  attempt,
+  misfit,
+  SPHERICAL_IN_PROJ,
+  SWAPPED_AS_ESRI_TEXT,
+  spreadOver,
+  TOLERANCE,
+} from "./against-proj.mjs";
 import { MOVED } from "./earlier-editions.mjs";
 import { esriList, projFile } from "./sources.mjs";
 
-/** PROJ before 9.8 computes this on a sphere, against EPSG's definition. */
-const SPHERICAL_IN_PROJ = "EPSG:4087";
-/** GDAL 3.6 swaps this grid's axes when given ESRI text as such, its own too. It reads the same `.prj` rightly. */
-const SWAPPED_AS_ESRI_TEXT = "EPSG:5482";
-/** EPSG has renamed this datum since PROJ 9.1, which repeats the name that it is given. */
-const RENAMED = { Geocentric_datum_of_Korea: "Korean_Geodetic_Datum_2002" };
+/** EPSG has renamed these datums since PROJ 9.1, which repeats the name that it is given. */
+const RENAMED = {
+  Geocentric_datum_of_Korea: "Korean_Geodetic_Datum_2002",
+  Latvia_1992: "Latvian_geodetic_coordinate_system_1992",
+};
 const WRITERS = { "written .prj": toEsriWkt, "written WKT2": toWkt2, "written PROJ": toProjString };
 
 const { values: options } = parseArgs({

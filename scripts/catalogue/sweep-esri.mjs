@@ -3,7 +3,15 @@
 // Needs a build, python3 and GDAL's library. Usage: node scripts/catalogue/sweep-esri.mjs [--every N]
 import { parseArgs } from "node:util";
 import { parseCrs, sameCrs } from "../../dist/index.js";
-import { askGdal, attempt, misfit, spreadOver, TOLERANCE } from "./against-proj.mjs";
+import {
+  askGdal,
+  attempt,
+  misfit,
+  SPHERICAL_IN_PROJ,
+  SWAPPED_AS_ESRI_TEXT,
+  spreadOver,
+  TOLERANCE,
+} from "./against-proj.mjs";
 import { extentIn } from "./esri-wkt.mjs";
 import { esriList } from "./sources.mjs";
 
@@ -45,8 +53,9 @@ for (const kind of ["geogcs", "projcs", "vertcs"]) {
     if (kind === "vertcs" && !registered.refusal && !sameCrs(crs, registered))
       count(faults, "not its code's heights", code);
     if (kind !== "projcs") return;
+    if (code === SWAPPED_AS_ESRI_TEXT) for (const pair of answers[i].xy) pair.reverse();
     const metres = attempt(() => misfit(crs, answers[i]));
-    if (!answers[i].xy?.some(Boolean)) count(notes, "PROJ has no answer", code);
+    if (code === SPHERICAL_IN_PROJ || !answers[i].xy?.some(Boolean)) count(notes, "PROJ has no answer", code);
     else if (metres.refusal) count(notes, "a point of its area is refused", code);
     else if (metres <= TOLERANCE) agreed++;
     else count(faults, "over 1 mm from PROJ", `${code} (${metres.toPrecision(2)} m)`);

@@ -25,6 +25,8 @@ const program = new Command("groundgrid")
   .showHelpAfterError("Add --help to see the flags, with examples.")
   .configureOutput({ outputError: (text, write) => write(printable(withoutFlagValues(text))) })
   .exitOverride();
+// Help is often read through `head`, which leaves early.
+program.on("beforeAllHelp", () => process.stdout.on("error", () => {}));
 
 defineConvert(program);
 defineInfo(program);

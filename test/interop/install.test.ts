@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
+import { blocks, runCommands, runScripts } from "../support/examples.js";
 import { lacks } from "../support/oracles.js";
 import { ROOT, scratch } from "../support/run.js";
 
@@ -25,21 +26,24 @@ describe.skipIf(lacks("git", "npm")).each([
   ["npm pack", packed],
   ["a git URL", () => `git+${pathToFileURL(ROOT)}#${run(ROOT, "git", "rev-parse", "HEAD").trim()}`],
 ])("installed from %s", (_, source) => {
-  test("the command, the README's example, a user's generator and the types all work", { timeout: 600_000 }, () => {
+  test("the README, the tutorial, the recipes, a user's generator and the types all work", { timeout: 600_000 }, () => {
     const folder = join(scratch(), "user");
     mkdirSync(folder);
     writeFileSync(join(folder, "package.json"), '{ "type": "module", "private": true }');
     run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source(folder));
-    cpSync(join(ROOT, "samples"), join(folder, "samples"), { recursive: true });
-    const example = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, "README.md"), "utf8"))[1];
-    for (const name of ["example.mjs", "typed.ts"]) writeFileSync(join(folder, name), example);
-
-    expect(run(folder, "node", "example.mjs")).toContain("area_gnd");
+    cpSync(join(folder, "node_modules/groundgrid/samples"), join(folder, "samples"), { recursive: true });
+    writeFileSync(join(folder, "typed.ts"), blocks("README.md", "js")[0]);
+    for (const page of ["README.md", "docs/recipes.md"]) runScripts(page, () => folder);
+    for (const page of ["README.md", "docs/tutorial.md", "docs/recipes.md"]) {
+      // The README and the tutorial each write one.
+      rmSync(join(folder, "faults.gpkg"), { force: true });
+      runCommands(page, folder, "node_modules/.bin/groundgrid");
+    }
     run(folder, "node", "samples/streams.mjs");
     expect(
       JSON.parse(readFileSync(join(folder, "out/parcels-chs.geojson"), "utf8")).features[0].properties.hectares,
     ).toBeGreaterThan(0);
-    expect(JSON.parse(run(folder, "node_modules/.bin/groundgrid", "info", "parcels-utm.shp", "--json"))).toMatchObject({
+    expect(JSON.parse(run(folder, "node_modules/.bin/groundgrid", "info", "utm.shp", "--json"))).toMatchObject({
       features: 100,
       crs: { id: "EPSG:25830" },
     });

@@ -23,8 +23,8 @@ export function defineConvert(program: Command): void {
   const command = program
     .command("convert")
     .description("reproject a layer, recompute its areas and lengths, and write it in any format")
-    .argument("<in>", "a .geojson, .ndjson, .shp, .zip or .csv file, perhaps .gz, or - for standard input")
-    .argument("[out]", "the same, or - for standard output; without it the layer is only measured");
+    .argument("<in>", "a layer in any format, perhaps in a .zip or .gz; a quoted glob of them; or - for standard input")
+    .argument("[out]", "a file, or - for standard output; without it the layer is only measured");
   addConvertFlags(command).addHelpText("after", EXAMPLES).action(run);
 }
 

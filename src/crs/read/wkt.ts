@@ -102,7 +102,10 @@ function readVertical(node: WktNode): Vertical {
   if (aboveEllipsoid || childOf(node, "DATUM")) return { ...ELLIPSOIDAL_HEIGHT, unit };
 
   const claimed = findCrs(idOf(node) ?? "");
-  const records = [...(claimed?.kind === "V" ? [claimed] : []), ...verticalsOnDatum(nameOf(datum))];
+  // An ensemble and its first realisation may share a datum's name, and differ in their own.
+  const onDatum = verticalsOnDatum(nameOf(datum));
+  const namesakes = onDatum.filter(({ esriName }) => nameKey(esriName) === nameKey(nameOf(node)));
+  const records = [...(claimed?.kind === "V" ? [claimed] : []), ...namesakes, ...onDatum];
   const match = records.find(({ unitSize }) => Math.abs(unitSize / unit.size - 1) < 1e-9);
   if (match) return verticalOfRecord(match);
   const type: HeightType = records[0]?.type ?? (/normal height/i.test(nameOf(axis)) ? "normal" : "orthometric");

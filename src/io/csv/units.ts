@@ -10,6 +10,11 @@ import type { Header } from "./header.js";
 /** The endings that a coordinate's name may have with no brackets. */
 export const UNIT_ENDINGS = ["m", "ft", "feet", "usft", "ftus", "km"];
 
+interface Length {
+  name: string;
+  sizes: number[];
+}
+
 /** Each with the sizes in metres that it may mean: people call both feet "ft". */
 const LENGTHS: [spelling: RegExp, name: string, sizes: number[]][] = [
   [/^(?:m|mtr|met(?:re|er|ro)s?|mètres?)$/, "metres", [1]],
@@ -45,13 +50,18 @@ export function checkHeightUnit(header: Header, column: number, { vertical, proj
   warn("Z_UNIT", `${found} To use it as a height, pass --height-unit.`);
 }
 
-function lengthOf(header: Header, column: number): { name: string; sizes: number[] } | undefined {
+function lengthOf(header: Header, column: number): Length | undefined {
   const unit =
     header.unit(column) || (/[\s_.-]((?:us[\s_-]?)?[a-z]+(?:[\s_-]us)?)$/i.exec(header.names[column])?.[1] ?? "");
   const words = unit
     .toLowerCase()
     .replace(/[\s_-]/g, "")
     .split(/[,;/]/);
+  return lengthNamed(words);
+}
+
+/** The length that one of these words names. They are in lower case, with no blanks. */
+export function lengthNamed(words: readonly string[]): Length | undefined {
   const [, name, sizes] = LENGTHS.find(([spelling]) => words.some((word) => spelling.test(word))) ?? [];
   return name && sizes ? { name, sizes } : undefined;
 }

@@ -1,10 +1,12 @@
 // The units of a field book's distances and heights. The two feet are 2 ppm apart, so neither is ever guessed.
+
 import type { Crs, Unit } from "../../core/crs.js";
 import { badOption, GroundgridError } from "../../core/errors.js";
 import type { Warn } from "../../core/warnings.js";
 import type { Column, Columns } from "../../io/csv/columns.js";
 import { findColumn } from "../../io/csv/spellings.js";
 import type { Table } from "../../io/csv/table.js";
+import { lengthNamed } from "../../io/csv/units.js";
 import { HEIGHT_UNITS } from "../../stages/heights/options.js";
 
 export type LengthUnit = keyof typeof HEIGHT_UNITS;
@@ -20,12 +22,13 @@ type Quantity = "length" | "height";
 /** A table, and the spellings of each of its columns of distances and of heights. */
 type Listing = { table: Table } & Record<Quantity, readonly (readonly string[])[]>;
 
-const NAMES: [RegExp, LengthUnit | "foot"][] = [
-  [/^(?:m|met(?:re|er)s?)$/, "m"],
-  [/^(?:(?:us(?:survey)?|s(?:urvey)?)f(?:t|eet|oot)|f(?:t|eet|oot)us)$/, "us-ft"],
-  [/^(?:i|intl?|international)f(?:t|eet|oot)$/, "ft"],
-  [/^(?:f(?:t|eet|oot)|')$/, "foot"],
-];
+/** By the names that `lengthNamed` gives. */
+const KNOWN: Partial<Record<string, LengthUnit | "foot">> = {
+  metres: "m",
+  "US survey feet": "us-ft",
+  "international feet": "ft",
+  feet: "foot",
+};
 
 export class Units {
   readonly length: LengthUnit;
@@ -111,10 +114,11 @@ export class Units {
   /** Refuses coordinates whose column names a unit that is not their CRS's. */
   checkCoordinate({ header, label }: Table, spellings: readonly string[], crs: Crs): void {
     const { position, unit } = findColumn(header, spellings);
-    const named = NAMES.find(([spelling]) => spelling.test(unit))?.[1];
+    const name = lengthNamed([unit])?.name ?? unit;
+    const named = Object.hasOwn(KNOWN, name) ? KNOWN[name] : undefined;
     const own = crs.projection && unitOf(crs.unit);
     if (!named || named === own || (named === "foot" && isFoot(own))) return;
-    const reason = `The column is in ${unit}, but ${crs.name} counts in the ${crs.unit.name}. Name the CRS that the coordinates are in.`;
+    const reason = `The column is in ${name}, but ${crs.name} counts in the ${crs.unit.name}. Name the CRS that the coordinates are in.`;
     throw new GroundgridError("CRS_CONFLICT", reason, { file: label, field: header.names[position] });
   }
 
@@ -126,14 +130,15 @@ export class Units {
     };
     const flag = `--${quantity}-unit`;
     const given = this.options[`${quantity}Unit`];
-    const named = NAMES.find(([spelling]) => spelling.test(unit))?.[1];
+    const name = lengthNamed([unit])?.name ?? unit;
+    const named = Object.hasOwn(KNOWN, name) ? KNOWN[name] : undefined;
     if (!named)
       return refuse(
         "The column's name gives a unit other than metres or feet. Convert its values, or correct the name.",
       );
     const found = named !== "foot" ? named : isFoot(given) ? given : this.foot;
     if (given && found !== given)
-      return refuse(`The column is in ${unit}, but ${flag} says ${given}. Correct one of them.`);
+      return refuse(`The column is in ${name}, but ${flag} says ${given}. Correct one of them.`);
     return (
       found ??
       refuse(

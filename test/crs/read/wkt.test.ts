@@ -91,6 +91,12 @@ describe("WKT1", () => {
     for (const text of [esri, ogc]) expect(parseCrs(text).id).toBe("EPSG:25830+EPSG:6360");
   });
 
+  test("heights whose datum's name is also their ensemble's are told by their own", () => {
+    const heights = (name) =>
+      parseCrs(`${UTM},VERTCS["${name}",VDATUM["Dansk_Vertikal_Reference_1990"],UNIT["Meter",1.0]]`).vertical.id;
+    expect(["DVR90", "DVR90(2000)_height"].map(heights)).toEqual(["EPSG:5799", "EPSG:10482"]);
+  });
+
   test.each([
     [esriGrid(ETRS89, "Transverse_Mercator", { ...UTM_30, Rotation: 2 }), "CRS_UNSUPPORTED", /Rotation = 2/],
     [esriGrid(ETRS89, "Cassini", UTM_30), "CRS_UNSUPPORTED", /Scale_Factor = 0.9996/],
