@@ -2,7 +2,7 @@ import { NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, Kind } from "../../core/batch.js";
 import type { Field } from "../../core/layer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
-import { BACKSLASH, holds, pointOf, QUOTE } from "../json/scan.js";
+import { BACKSLASH, holds, likelyPointOf, QUOTE } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
 
@@ -133,7 +133,7 @@ function settle(name: string, { seen, bytes, whole, decimals, integer }: ColumnS
 
 /** Plain text and plain numbers are measured where they lie. */
 function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttributes, feature: number): void {
-  const { bytes, entries, firstEntry } = attributes;
+  const { bytes, view, entries, firstEntry } = attributes;
   const keys = attributes.locate(feature);
   for (let at = firstEntry[feature], position = 0; at < firstEntry[feature + 1]; at += ENTRY.size) {
     const { name, isMember, number } = keys[position++];
@@ -146,7 +146,7 @@ function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttr
     const isText = bytes[start] === QUOTE;
     // Text that is no longer than earlier text can change nothing.
     if (isText && (column.seen & TEXT) !== 0 && end - start - 2 <= column.bytes) continue;
-    const point = isText || bytes[start] > 0x39 ? -1 : pointOf(bytes, start, end);
+    const point = isText || bytes[start] > 0x39 ? -1 : likelyPointOf(bytes, view, start, end, column.decimals);
     const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
     if (point >= 0) {
       column.seen |= NUMBER;

@@ -4,7 +4,7 @@ import { userError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
 import { warnOfReplacement } from "../fields/replaced.js";
 import { ByteWriter } from "../files/byte-writer.js";
-import { NUMBER_BYTES, roundTo, writeExact, writeFixed } from "../text/decimal.js";
+import { NUMBER_BYTES, roundTo, writeExact, writeFixed, writeRounded } from "../text/decimal.js";
 import { ENTRY, JsonAttributes } from "./attributes.js";
 import { fromPlain, inOriginalOrder } from "./from-plain.js";
 import { parseOwnText } from "./general.js";
@@ -239,7 +239,11 @@ export class AttributeText {
     const start = this.key(name);
     if (!values || !Number.isFinite(values[feature])) out.text("null");
     else if (type === "boolean") out.text(values[feature] === 1 ? "true" : "false");
-    else {
+    else if (decimals > 0 && decimals <= 8 && Math.abs(values[feature]) < 1e6) {
+      // So few digits are the shortest that give the rounded value.
+      out.reserve(NUMBER_BYTES);
+      out.length = writeRounded(out.view, start, values, feature, decimals);
+    } else {
       number[0] = roundTo(values[feature], decimals);
       out.reserve(NUMBER_BYTES);
       out.length = writeExact(out.view, start, number, 0);

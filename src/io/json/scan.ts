@@ -51,6 +51,16 @@ export function pointOf(bytes: Uint8Array, start: number, end: number): number {
   return point;
 }
 
+/** {@link pointOf} without a search, for a number that has the `decimals` expected of it, as most in a column have. */
+export function likelyPointOf(bytes: Uint8Array, view: DataView, start: number, end: number, decimals: number): number {
+  const point = end - 1 - decimals;
+  if (point <= start || end - start < 4 || bytes[point] !== 0x2e) return pointOf(bytes, start, end);
+  // Of all that a number holds, only an exponent's letter has the bit 0x40.
+  let bits = view.getInt32(end - 4);
+  for (let at = point + 1; at < end - 4; at += 4) bits |= view.getInt32(at);
+  return (bits & 0x40404040) === 0 ? point : -1;
+}
+
 export function skipString(bytes: Uint8Array, start: number): number {
   if (bytes[start] !== QUOTE) return ~start;
   for (let at = start + 1; ; at++) {

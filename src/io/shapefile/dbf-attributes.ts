@@ -111,6 +111,7 @@ export class DbfAttributes implements Attributes, JsonCells {
   private copyNumber(out: ByteWriter, first: number, { width, decimals }: DbfField): number {
     const { bytes } = this;
     let start = first;
+    while (start + 4 <= first + width && this.view.getInt32(start) === 0x20202020) start += 4;
     while (start < first + width && bytes[start] === SPACE) start++;
     const end = this.plainEnd(start, first + width, decimals);
     if (end < 0) return -1;

@@ -6,7 +6,7 @@ import { type Column, valueText } from "../fields/schema.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
-import { BACKSLASH, holds, pointOf, QUOTE } from "../json/scan.js";
+import { BACKSLASH, holds, likelyPointOf, QUOTE } from "../json/scan.js";
 import { NUMBER_BYTES, writeFixed } from "../text/decimal.js";
 import { plainNumber } from "../text/values.js";
 import { DbfAttributes } from "./dbf-attributes.js";
@@ -109,7 +109,10 @@ export class RowWriter {
       if (size === 0 || size > width || bytes[end - 2] === SPACE || holds(bytes, start, end, BACKSLASH)) return false;
       out.copy(view, start + 1, end - 1);
     } else {
-      const point = type === "number" && bytes[start] !== QUOTE ? pointOf(bytes, start, end) : -1;
+      const point =
+        type === "number" && bytes[start] !== QUOTE && bytes[start] <= 0x39
+          ? likelyPointOf(bytes, view, start, end, decimals)
+          : -1;
       const size = point - start + (decimals > 0 ? decimals + 1 : 0);
       if (point < 0 || size > width || end - start > size) return false;
       out.length += width - size;
