@@ -16,7 +16,7 @@ import { planSplit, type SplitBy } from "./split/plan.js";
 import { SplitTarget } from "./split/split-target.js";
 import { planWriting, Target } from "./target.js";
 import { type ChunkResult, createProcessor, type Processor, type Task, type Writing } from "./task.js";
-import { Pool } from "./threads/pool.js";
+import { Pool, type Take } from "./threads/pool.js";
 
 const PACKED: Writing = { format: "packed", encoding: { rewind: true } satisfies Packing };
 
@@ -106,11 +106,13 @@ export class BatchWriter {
     try {
       const writing = this.target ? undefined : await this.open();
       if (spool && writing) {
-        await pool.run(spool.chunks(), { ...this.task(writing), rejects: PACKED }, async (result) => {
+        const take: Take = async (result) => {
           options.warnings.merge(result.warnings);
           if (result.refused) await options.onRefused?.(refusedBatch(result));
           await this.target?.write(result.encoded, result.extent);
-        });
+        };
+        const progress = (): number => spool.given / (spool.bytes * SPOOL_WORK);
+        await pool.run(spool.chunks(), { ...this.task(writing), rejects: PACKED }, take, { progress });
       }
     } finally {
       await pool.close();

@@ -11,6 +11,8 @@ import { packedChunk } from "./codec.js";
 export class Spool {
   /** The size of the file. */
   bytes = 0;
+  /** How much of it has been handed out again. */
+  given = 0;
   private readonly folder = temporaryFolder();
   private readonly path = join(this.folder, "batches");
   private file: FileHandle | undefined;
@@ -42,6 +44,7 @@ export class Spool {
         await file.readInto(Buffer.from(head.buffer), position);
         const packed = takeBuffer(head[0]).subarray(0, head[0]);
         await file.readInto(packed, position + 16);
+        this.given = position + 16 + head[0];
         yield packedChunk(packed, head[1]);
       }
     } finally {

@@ -1,25 +1,13 @@
-import { type Members, NumberText, type Value } from "../../core/attributes.js";
+import type { Members, Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
-import { userError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
 import { warnOfReplacement } from "../fields/replaced.js";
 import { ByteWriter } from "../files/byte-writer.js";
-import { NUMBER_BYTES, roundTo, writeExact, writeFixed, writeRounded } from "../text/decimal.js";
+import { NUMBER_BYTES, roundTo, writeExact, writeRounded } from "../text/decimal.js";
 import { ENTRY, JsonAttributes } from "./attributes.js";
-import { fromPlain, inOriginalOrder } from "./from-plain.js";
 import { parseOwnText } from "./general.js";
-import { readNumber } from "./read-number.js";
 import { BACKSLASH, COLON, COMMA, holds, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "./scan.js";
 import { stringifyValue } from "./stringify.js";
-
-/** What plain objects cannot show of the attributes that they were read from. */
-export interface Spelling {
-  /** The name and then the digits of each property that JavaScript would spell otherwise. */
-  digits?: readonly string[];
-  /** In place of `digits`, where there are nested values, or keys that an object would reorder. */
-  properties?: Members;
-  members?: Members;
-}
 
 /** The attributes of a table that can write a value as JSON without making a string of it. */
 export interface JsonCells {
@@ -39,9 +27,9 @@ interface Recurring {
  * written once, and the entries share it.
  */
 export class AttributeText {
-  private readonly out = new ByteWriter();
-  private readonly attributes = new JsonAttributes(parseOwnText);
-  private readonly number = new Float64Array(1);
+  protected readonly out = new ByteWriter();
+  protected readonly attributes = new JsonAttributes(parseOwnText);
+  protected readonly number = new Float64Array(1);
   private position = 0;
   private names = new Set<string>();
   private keyStart = 0;
@@ -122,28 +110,6 @@ export class AttributeText {
     return this.end();
   }
 
-  /**
-   * The next feature, from plain objects. A value that is unchanged since it was read keeps its spelling, and one of the
-   * `measures` is a real number even where it is whole. Throws if a value cannot be stored: then {@link skip} it.
-   */
-  add(
-    feature: number,
-    properties: object | null,
-    members: object | undefined,
-    spelling: Spelling | undefined,
-    measures: readonly Field[] | undefined,
-  ): void {
-    const { attributes } = this;
-    try {
-      if (properties) this.plain(properties, 0, spelling?.properties, spelling?.digits, measures);
-      if (members) this.plain(members, 1, spelling?.members, undefined, measures);
-    } catch (error) {
-      attributes.entryEnd = attributes.firstEntry[feature];
-      throw error;
-    }
-    this.endFeature(feature, properties !== null);
-  }
-
   /** The next feature, from the cells of a table. */
   addCells(feature: number, cells: JsonCells): void {
     this.endFeature(feature, this.copyCells(cells, feature));
@@ -153,7 +119,7 @@ export class AttributeText {
     this.endFeature(feature, false);
   }
 
-  private endFeature(feature: number, hasProperties: boolean): void {
+  protected endFeature(feature: number, hasProperties: boolean): void {
     const { attributes } = this;
     attributes.hasProperties[feature] = hasProperties ? 1 : 0;
     attributes.firstEntry[feature + 1] = attributes.entryEnd;
@@ -251,69 +217,8 @@ export class AttributeText {
     this.endEntry(start, 0);
   }
 
-  private plain(
-    owner: object,
-    isMember: number,
-    originals: Members | undefined,
-    digits: Spelling["digits"],
-    measures: readonly Field[] | undefined,
-  ): void {
-    if (originals) {
-      for (const name of inOriginalOrder(Object.keys(owner), originals))
-        this.entry(name, owner[name as keyof object], isMember, originals.get(name), undefined, measures);
-      return;
-    }
-    // V8 reads a for-in's values by their places, and knows that they are the object's own.
-    for (const name in owner) {
-      // biome-ignore lint/suspicious/noPrototypeBuiltins: it is this spelling that V8 knows.
-      if (Object.prototype.hasOwnProperty.call(owner, name))
-        this.entry(name, owner[name as keyof object], isMember, undefined, digits, measures);
-    }
-  }
-
-  private entry(
-    name: string,
-    value: unknown,
-    isMember: number,
-    original: Value | undefined,
-    digits: Spelling["digits"],
-    measures: readonly Field[] | undefined,
-  ): void {
-    if (value === undefined || typeof value === "function") return;
-    const { out } = this;
-    const start = this.key(name);
-    if (typeof value === "string") out.jsonString(value);
-    else if (typeof value === "number") {
-      const text = original instanceof NumberText ? original.text : digits && spelled(digits, name);
-      if (text === undefined || !this.respell(text, value)) this.writeNumber(name, value, measures);
-    } else if (value === null || typeof value === "boolean")
-      out.text(value === null ? "null" : value ? "true" : "false");
-    else this.other(name, value, original);
-    this.endEntry(start, isMember);
-  }
-
-  private writeNumber(name: string, value: number, measures: readonly Field[] | undefined): void {
-    const { out, number } = this;
-    if (Math.abs(value) < 1e15) {
-      const isWhole = Number.isInteger(value) && !isAmong(name, measures);
-      number[0] = value;
-      out.reserve(NUMBER_BYTES);
-      out.length = isWhole
-        ? writeFixed(out.view, out.length, number, 0, 0)
-        : writeExact(out.view, out.length, number, 0);
-    } else this.other(name, value);
-  }
-
-  private other(name: string, value: unknown, original?: Value): void {
-    try {
-      this.out.text(stringifyValue(fromPlain(value, original)));
-    } catch (error) {
-      throw userError(error).at({ field: name });
-    }
-  }
-
   /** Starts an entry, and returns where its value goes. */
-  private key(name: string): number {
+  protected key(name: string): number {
     const known = this.recurring[this.position++];
     if (known?.name !== name) return this.writeKey(name, known);
     this.keyStart = known.start;
@@ -333,31 +238,9 @@ export class AttributeText {
     return out.length;
   }
 
-  private endEntry(start: number, isMember: number): void {
+  protected endEntry(start: number, isMember: number): void {
     this.attributes.addEntry(this.keyStart, this.keyEnd, start, this.out.length, isMember);
     // So that a reader of numbers stops there.
     this.out.byte(COMMA);
   }
-
-  /** Writes a number's digits as they were read, if it still has their value. */
-  private respell(text: string, value: number): boolean {
-    const { out, number } = this;
-    const start = out.length;
-    out.text(text);
-    out.reserve(8);
-    out.bytes[out.length] = COMMA;
-    const isSame = readNumber(out.bytes, out.view, start, number, 0) > 0 ? number[0] === value : Number(text) === value;
-    out.length = isSame ? start + text.length : start;
-    return isSame;
-  }
-}
-
-function spelled(digits: readonly string[], name: string): string | undefined {
-  for (let i = digits.length - 2; i >= 0; i -= 2) if (digits[i] === name) return digits[i + 1];
-  return undefined;
-}
-
-function isAmong(name: string, fields: readonly Field[] = []): boolean {
-  for (let i = 0; i < fields.length; i++) if (fields[i].name === name) return true;
-  return false;
 }

@@ -5,7 +5,7 @@ import type { Field, Layer } from "../../core/layer.js";
 import { summarizeCrs } from "../../crs/write/summary.js";
 import { mended, polygonsOf } from "../../geometry/overlay/clip.js";
 import { type Box, boxesMeet, boxOf, padded } from "../../geometry/overlay/region.js";
-import { AttributeText } from "../../io/json/attribute-text.js";
+import { ObjectText } from "../../io/json/object-text.js";
 import { roundTo } from "../../io/text/decimal.js";
 import { addPolygons, type ClippingPlane, clippingPlane, offPlane, polygonsOnPlane } from "../clipping-plane.js";
 import { Findings, measureFields } from "./findings.js";
@@ -120,7 +120,7 @@ export class Fabric {
 
   /** The findings in their order, as one batch that is filled again each time. `see` is shown each as well. */
   *batches(see?: (finding: Finding) => void): Generator<Batch> {
-    const [batch, text] = [new Batch(), new AttributeText()];
+    const [batch, text] = [new Batch(), new ObjectText()];
     const measures = measureFields(this.layer);
     const { plane, findings } = this.checked;
     let left = findings.count;

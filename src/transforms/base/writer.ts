@@ -13,7 +13,7 @@ import type { Schema } from "../../io/fields/schema.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { OutputFile } from "../../io/files/output-file.js";
 import { FORMATS } from "../../io/formats.js";
-import { AttributeText } from "../../io/json/attribute-text.js";
+import { ObjectText } from "../../io/json/object-text.js";
 import { type Feature, provenance } from "../features/carried.js";
 import { addAttributes, addGeometry } from "../features/from-feature.js";
 import type { Foresight, Load } from "../features/load.js";
@@ -40,7 +40,7 @@ export class Writer {
   readonly intake: Intake;
   readonly plumbing: Plumbing;
   private readonly batch = new Batch();
-  private readonly text = new AttributeText();
+  private readonly text = new ObjectText();
   private features: Feature[] = [];
   private seen = 0;
   private readonly fixed: FixedFields | undefined;

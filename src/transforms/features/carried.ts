@@ -3,7 +3,7 @@ import type { Footprint, Layer } from "../../core/layer.js";
 import { sameCrs } from "../../crs/compare.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
 import type { Schema } from "../../io/fields/schema.js";
-import type { Spelling } from "../../io/json/attribute-text.js";
+import type { Spelling } from "../../io/json/object-text.js";
 
 /** The key of a Feature's {@link Layer}. It is enumerable, so `{ ...feature }` keeps it, and JSON never shows it. */
 export const LAYER: unique symbol = Symbol.for("groundgrid.layer");

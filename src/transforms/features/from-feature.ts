@@ -3,8 +3,8 @@ import type { Batch } from "../../core/batch.js";
 import { type GroundgridError, userError } from "../../core/errors.js";
 import type { Layer } from "../../core/layer.js";
 import { malformed, readGeometry } from "../../io/geojson/read-geometry.js";
-import type { AttributeText } from "../../io/json/attribute-text.js";
 import { membersFromPlain } from "../../io/json/from-plain.js";
+import type { ObjectText } from "../../io/json/object-text.js";
 import { setOwn } from "../../io/json/stringify.js";
 import { type Feature, ORIGIN } from "./carried.js";
 
@@ -30,7 +30,7 @@ export function addGeometry(batch: Batch, feature: Feature, layer: Layer): void 
 
 /** Takes down a Feature's attributes as those of the batch's feature `index`. Returns the reason if they cannot be stored. */
 export function addAttributes(
-  text: AttributeText,
+  text: ObjectText,
   index: number,
   feature: Feature,
   layer: Layer,

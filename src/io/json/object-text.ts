@@ -1,0 +1,126 @@
+import { type Members, NumberText, type Value } from "../../core/attributes.js";
+import { userError } from "../../core/errors.js";
+import type { Field } from "../../core/layer.js";
+import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
+import { AttributeText } from "./attribute-text.js";
+import { fromPlain, inOriginalOrder } from "./from-plain.js";
+import { readNumber } from "./read-number.js";
+import { COMMA } from "./scan.js";
+import { stringifyValue } from "./stringify.js";
+
+/** What plain objects cannot show of the attributes that they were read from. */
+export interface Spelling {
+  /** The name and then the digits of each property that JavaScript would spell otherwise. */
+  digits?: readonly string[];
+  /** In place of `digits`, where there are nested values, or keys that an object would reorder. */
+  properties?: Members;
+  members?: Members;
+}
+
+/** An {@link AttributeText} that also takes down a user's plain objects. */
+export class ObjectText extends AttributeText {
+  /**
+   * The next feature, from plain objects. A value that is unchanged since it was read keeps its spelling, and one of the
+   * `measures` is a real number even where it is whole. Throws if a value cannot be stored: then {@link skip} it.
+   */
+  add(
+    feature: number,
+    properties: object | null,
+    members: object | undefined,
+    spelling: Spelling | undefined,
+    measures: readonly Field[] | undefined,
+  ): void {
+    const { attributes } = this;
+    try {
+      if (properties) this.plain(properties, 0, spelling?.properties, spelling?.digits, measures);
+      if (members) this.plain(members, 1, spelling?.members, undefined, measures);
+    } catch (error) {
+      attributes.entryEnd = attributes.firstEntry[feature];
+      throw error;
+    }
+    this.endFeature(feature, properties !== null);
+  }
+
+  private plain(
+    owner: object,
+    isMember: number,
+    originals: Members | undefined,
+    digits: Spelling["digits"],
+    measures: readonly Field[] | undefined,
+  ): void {
+    if (originals) {
+      for (const name of inOriginalOrder(Object.keys(owner), originals))
+        this.entry(name, owner[name as keyof object], isMember, originals.get(name), undefined, measures);
+      return;
+    }
+    // V8 reads a for-in's values by their places, and knows that they are the object's own.
+    for (const name in owner) {
+      // biome-ignore lint/suspicious/noPrototypeBuiltins: it is this spelling that V8 knows.
+      if (Object.prototype.hasOwnProperty.call(owner, name))
+        this.entry(name, owner[name as keyof object], isMember, undefined, digits, measures);
+    }
+  }
+
+  private entry(
+    name: string,
+    value: unknown,
+    isMember: number,
+    original: Value | undefined,
+    digits: Spelling["digits"],
+    measures: readonly Field[] | undefined,
+  ): void {
+    if (value === undefined || typeof value === "function") return;
+    const { out } = this;
+    const start = this.key(name);
+    if (typeof value === "string") out.jsonString(value);
+    else if (typeof value === "number") {
+      const text = original instanceof NumberText ? original.text : digits && spelled(digits, name);
+      if (text === undefined || !this.respell(text, value)) this.writeNumber(name, value, measures);
+    } else if (value === null || typeof value === "boolean")
+      out.text(value === null ? "null" : value ? "true" : "false");
+    else this.other(name, value, original);
+    this.endEntry(start, isMember);
+  }
+
+  private writeNumber(name: string, value: number, measures: readonly Field[] | undefined): void {
+    const { out, number } = this;
+    if (Math.abs(value) < 1e15) {
+      const isWhole = Number.isInteger(value) && !isAmong(name, measures);
+      number[0] = value;
+      out.reserve(NUMBER_BYTES);
+      out.length = isWhole
+        ? writeFixed(out.view, out.length, number, 0, 0)
+        : writeExact(out.view, out.length, number, 0);
+    } else this.other(name, value);
+  }
+
+  private other(name: string, value: unknown, original?: Value): void {
+    try {
+      this.out.text(stringifyValue(fromPlain(value, original)));
+    } catch (error) {
+      throw userError(error).at({ field: name });
+    }
+  }
+
+  /** Writes a number's digits as they were read, if it still has their value. */
+  private respell(text: string, value: number): boolean {
+    const { out, number } = this;
+    const start = out.length;
+    out.text(text);
+    out.reserve(8);
+    out.bytes[out.length] = COMMA;
+    const isSame = readNumber(out.bytes, out.view, start, number, 0) > 0 ? number[0] === value : Number(text) === value;
+    out.length = isSame ? start + text.length : start;
+    return isSame;
+  }
+}
+
+function spelled(digits: readonly string[], name: string): string | undefined {
+  for (let i = digits.length - 2; i >= 0; i -= 2) if (digits[i] === name) return digits[i + 1];
+  return undefined;
+}
+
+function isAmong(name: string, fields: readonly Field[] = []): boolean {
+  for (let i = 0; i < fields.length; i++) if (fields[i].name === name) return true;
+  return false;
+}
