@@ -45,8 +45,13 @@ try {
     const input = `spots/spots.${format}`;
     if (input !== source) run(groundgrid("convert", source, input, "--quiet"));
     const reading = [input, "--from", "EPSG:4269", "--quiet"];
-    const convert = measure(groundgrid("convert", ...reading, `out/out.${format}`, "--to", "EPSG:26916"), { runs: 3 });
-    const design = measure(groundgrid("design", ...reading, "--height", "z"), { runs: 3 });
+    const [convert, design] = measure(
+      [
+        groundgrid("convert", ...reading, `out/out.${format}`, "--to", "EPSG:26916"),
+        groundgrid("design", ...reading, "--height", "z"),
+      ],
+      { runs: 3 },
+    );
     const times = design.seconds / convert.seconds;
     const met = times <= TARGET.times && design.megabytes < TARGET.megabytes;
     const timings = [convert, design].map(({ seconds }) => `${seconds.toFixed(2)} s`);

@@ -6,7 +6,7 @@ export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const DATA = here("data");
 export const groundgrid = (...args) => [process.execPath, here("../dist/cli/main.js"), ...args];
 
-const ENOUGH_SECONDS = 15;
+const ENOUGH_SECONDS = 30;
 
 /** Runs a command in the data folder, and throws if it fails. */
 export function run([program, ...args], input = "") {
@@ -19,21 +19,30 @@ export function has(program) {
   return spawnSync(program, ["--version"]).error === undefined;
 }
 
+/** One run's wall time, and its highest resident memory by GNU time. `out` is emptied, and earlier writes are flushed, first. */
+function runOnce(command, input) {
+  rmSync(`${DATA}/out`, { recursive: true, force: true });
+  mkdirSync(`${DATA}/out`);
+  run(["sync", "-f", "."]);
+  const start = performance.now();
+  run(["time", "-f", "%M", "-o", "out/memory", ...command], input);
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, megabytes: Number(readFileSync(`${DATA}/out/memory`, "utf8")) / 1024 };
+}
+
 /**
- * The median wall time of a whole command, and its highest resident memory, by GNU time. It is run `runs` times, or
- * until that has taken 15 s. The folder `out` is emptied, and earlier writes are flushed, before the clock starts.
+ * The median time and the peak memory of each command. Each is run `runs` times, or until it has taken 30 s. They take
+ * turns, so that a machine whose speed drifts slows them all alike.
  */
-export function measure(command, { runs = 5, input } = {}) {
-  const times = [];
-  let megabytes = 0;
-  while (times.length < runs && times.reduce((sum, time) => sum + time, 0) < ENOUGH_SECONDS) {
-    rmSync(`${DATA}/out`, { recursive: true, force: true });
-    mkdirSync(`${DATA}/out`);
-    run(["sync", "-f", "."]);
-    const start = performance.now();
-    run(["time", "-f", "%M", "-o", "out/memory", ...command], input);
-    times.push((performance.now() - start) / 1000);
-    megabytes = Math.max(megabytes, Number(readFileSync(`${DATA}/out/memory`, "utf8")) / 1024);
+export function measure(commands, { runs = 5, input } = {}) {
+  const results = commands.map(() => []);
+  for (let round = 0; round < runs; round++) {
+    for (const [i, command] of commands.entries())
+      if (results[i].reduce((sum, { seconds }) => sum + seconds, 0) < ENOUGH_SECONDS)
+        results[i].push(runOnce(command, input));
   }
-  return { seconds: times.sort((a, b) => a - b)[times.length >> 1], megabytes };
+  return results.map((each) => ({
+    seconds: each.map(({ seconds }) => seconds).sort((a, b) => a - b)[each.length >> 1],
+    megabytes: Math.max(...each.map(({ megabytes }) => megabytes)),
+  }));
 }

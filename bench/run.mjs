@@ -56,10 +56,13 @@ function parcels(count, extension = "geojson") {
 /** Each row's speed is given against the first row's, or with `asTime` its time. */
 function compare(title, rows, { asTime, ...options } = {}) {
   console.log(`\n### ${title}\n\n| Run | Seconds | Peak MB | ${asTime ? "Time" : "Speed"} |\n|---|--:|--:|--:|`);
-  let baseline;
-  for (const [name, command] of rows) {
-    const { seconds, megabytes } = measure(command, options);
-    baseline ??= seconds;
+  const results = measure(
+    rows.map(([, command]) => command),
+    options,
+  );
+  const baseline = results[0].seconds;
+  for (const [i, { seconds, megabytes }] of results.entries()) {
+    const [name] = rows[i];
     const ratio = asTime ? seconds / baseline : baseline / seconds;
     console.log(
       `| ${name} | ${seconds.toFixed(seconds < 0.2 ? 3 : 2)} | ${megabytes.toFixed(0)} | ${ratio.toFixed(2)}× |`,
@@ -177,8 +180,8 @@ const SECTIONS = {
     ]) {
       for (const count of [size / 10, size]) {
         run(node("make-large.mjs", shape, String(count), "large.geojson"));
-        const { seconds, megabytes } = measure(
-          groundgrid("convert", "large.geojson", "out/out.shp", "--to", UTM, "--areas", "--check"),
+        const [{ seconds, megabytes }] = measure(
+          [groundgrid("convert", "large.geojson", "out/out.shp", "--to", UTM, "--areas", "--check")],
           { runs: 3 },
         );
         console.log(`| ${count.toLocaleString("en")} ${shape} | ${seconds.toFixed(2)} | ${megabytes.toFixed(0)} |`);

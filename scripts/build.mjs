@@ -12,7 +12,7 @@ import { embed } from "./embed.mjs";
 const GROUPS = {
   start: /src.engine.threads.start\.ts/,
   points:
-    /src.(stages.(reproject.point|heights.options)|reductions.area.units|io.(formats|files.output|text.decode))\.ts/,
+    /src.(cli.commands.point-lines|stages.(reproject.point|heights.options)|reductions.area.units|io.(formats|files.output|text.decode))\.ts/,
   commands: /src.cli.commands.(convert|topology|overlay|info|verify|point|crs|design|reduce|adjust|batch|worker)\.ts/,
   layers: /src.(jobs.convert.convert|io.shapefile.format|stages.measure.(areas|lengths))\.ts/,
   geojson: /src.io.geojson.format\.ts/,

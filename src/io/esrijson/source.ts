@@ -72,7 +72,7 @@ export async function openEsriJson(path: string, options: OpenOptions): Promise<
         }
         warnIfPartial({ held: count, hasMore: set.exceededTransferLimit === true }, options.label, options.warn);
       },
-      progress: () => bytes.progress(),
+      progress: () => text.progress(),
       close: () => bytes.close(),
     };
   } catch (error) {

@@ -13,6 +13,7 @@ import { type ReplyCounts, warnIfPartial } from "../partial-download.js";
 import { UTF8 } from "../text/charsets.js";
 import { decodeText } from "../text/decode.js";
 import { readCrsMember, requireSameCrs } from "./crs-member.js";
+import { Cuts } from "./cuts.js";
 import type { GeoJsonDecoding } from "./decoder.js";
 import { findHead, type Head, parseMembers } from "./head.js";
 import { Splitter } from "./splitter.js";
@@ -57,7 +58,7 @@ export async function geoJsonSource(input: GeoJsonInput, options: OpenOptions): 
         text.chunks(head, last, divisible ? options.range : undefined, (trailer, count) =>
           finish(layer, head, trailer, count, options),
         ),
-      progress: () => input.bytes.progress(),
+      progress: () => text.progress(),
       close: () => input.bytes.close(),
     };
   } catch (error) {
@@ -117,6 +118,8 @@ export class GeoJsonText {
   charset = UTF8;
   /** The first bytes hold a `crs`, or the first coordinates cannot be degrees. */
   private isCrsForeseen = false;
+  /** What a whole pass over a plain file has found. */
+  private known: { cuts: Cuts; trailer: Members; count: number } | undefined;
 
   constructor(
     private readonly input: GeoJsonInput,
@@ -125,6 +128,10 @@ export class GeoJsonText {
 
   get isPlainFile(): boolean {
     return this.input.path !== undefined && !this.input.bytes.packed && this.charset === UTF8;
+  }
+
+  progress(): number {
+    return this.known ? this.known.cuts.progress : this.input.bytes.progress();
   }
 
   async findHead(): Promise<Head> {
@@ -164,20 +171,30 @@ export class GeoJsonText {
     range: Range | undefined,
     onEnd: (trailer: Members, count: number) => void,
   ): AsyncGenerator<Chunk> {
-    const splitter = new Splitter(head, this.options.limits);
+    const { known, input, options } = this;
+    if (known && !range) {
+      yield* known.cuts.chunks(input.path as string, options.label, input.bytes.size);
+      return onEnd(known.trailer, known.count);
+    }
+    const splitter = new Splitter(head, options.limits);
     splitter.count = range?.offset ?? 0;
+    let cuts = this.isPlainFile && !last && !range ? new Cuts() : undefined;
     function* handOut(chunk: Chunk | undefined): Generator<Chunk> {
+      if (chunk && !cuts?.add(chunk, splitter.chunkStart)) cuts = undefined;
       if (chunk) yield chunk;
       if (splitter.failure) throw splitter.failure;
     }
     try {
       for await (const piece of range ? this.readShare(head, range) : this.read(last)) {
+        if (cuts) cuts.textBytes += piece.length;
         for (let at = 0; at < piece.length; at += CHUNK_BYTES)
           yield* handOut(splitter.push(piece.subarray(at, at + CHUNK_BYTES)));
         if (this.isPlainFile) recycle(piece);
       }
       yield* handOut(splitter.end());
-      onEnd(splitter.trailer(), splitter.count);
+      const trailer = splitter.trailer();
+      onEnd(trailer, splitter.count);
+      if (cuts) this.known = { cuts: Object.assign(cuts, { progress: 1 }), trailer, count: splitter.count };
     } catch (error) {
       throw error instanceof GroundgridError ? error.at({ file: this.options.label }) : error;
     } finally {

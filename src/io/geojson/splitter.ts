@@ -18,7 +18,7 @@ import {
 import { type Head, parseMembers } from "./head.js";
 
 /** Zeros after a chunk's last feature, so that the fast lane can read whole words, and stops there. */
-const PADDING = 8;
+export const PADDING = 8;
 const NEEDS_MORE = -1;
 const BROKEN = -2;
 
@@ -29,12 +29,16 @@ const BROKEN = -2;
 export class Splitter {
   /** How many features have been found. */
   count = 0;
+  /** Where in the text the latest chunk starts. */
+  chunkStart = 0;
   /** A fault that ends the text. The features before it have been handed out. */
   failure: GroundgridError | undefined;
 
   private bytes = takeBuffer();
   private length = 0;
   private skip: number;
+  /** Where in the text `bytes` start. */
+  private position: number;
   /** An unfinished feature is scanned again only when it has doubled, which keeps the time linear. */
   private retryAt = 0;
   private expected: "first" | "feature" | "comma" | "trailer" = "first";
@@ -43,7 +47,7 @@ export class Splitter {
     private readonly head: Head,
     private readonly limits: Limits,
   ) {
-    this.skip = head.start;
+    this.skip = this.position = head.start;
   }
 
   /** Takes the next bytes, and returns the features that they complete. */
@@ -87,6 +91,8 @@ export class Splitter {
       this.failure = userError(error).at(place);
     }
     this.length = length - used;
+    this.chunkStart = this.position;
+    this.position += used;
     this.retryAt = this.length > CHUNK_BYTES ? Math.min(2 * this.length, this.limits.featureBytes + 1) : 0;
     if (index.length === 0) {
       bytes.copyWithin(0, used, length);

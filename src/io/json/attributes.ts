@@ -20,6 +20,8 @@ export interface Key {
   /** The same in fours. The last may overlap the one before. */
   words: Int32Array;
   number: number;
+  /** It may start with a digit. An object puts a key such as "2020" first. */
+  startsLow: boolean;
   /** Where it was first met in this batch. Entries that share their keys point there. */
   start: number;
 }
@@ -163,7 +165,15 @@ export class JsonAttributes extends RowAttributes {
       const bytes = Buffer.from(JSON.stringify(name));
       const words = new Int32Array(bytes.length < 4 ? 0 : Math.ceil(bytes.length / 4));
       for (let i = 0; i < words.length; i++) words[i] = bytes.readInt32LE(Math.min(4 * i, bytes.length - 4));
-      key = { name, isMember, bytes, words, number: this.entryOfKey.push(-1) - 1, start: -1 };
+      key = {
+        name,
+        isMember,
+        bytes,
+        words,
+        number: this.entryOfKey.push(-1) - 1,
+        start: -1,
+        startsLow: name.charCodeAt(0) <= 0x39,
+      };
       this.keys[isMember].set(name, key);
     }
     return key;

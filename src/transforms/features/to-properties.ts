@@ -28,7 +28,7 @@ export function toObject(
   let isOdd = false;
   for (let at = firstEntry[feature], position = 0; at < firstEntry[feature + 1]; at += ENTRY.size, position++) {
     if (entries[at + ENTRY.isMember] !== isMember) continue;
-    const { name } = attributes.keyOf(at, position);
+    const { name, startsLow } = attributes.keyOf(at, position);
     const start = entries[at + ENTRY.valueStart];
     const end = entries[at + ENTRY.valueEnd];
     let value: unknown;
@@ -45,8 +45,7 @@ export function toObject(
       isOdd ||= typeof full === "object" && full !== null;
       value = toPlain(full);
     }
-    // An object puts a key such as "2020" first.
-    isOdd ||= name.charCodeAt(0) <= NINE;
+    isOdd ||= startsLow;
     object ??= {};
     setOwn(object, name, value);
   }
