@@ -19,11 +19,21 @@ export function has(program) {
   return spawnSync(program, ["--version"]).error === undefined;
 }
 
+/** Reads the layers and rasters that a command names, since the system may have dropped them from its cache. */
+function warm(command) {
+  const stems = command.map((word) => /^(?:dem:)?([\w-]+\.)\w+$/.exec(word)).filter(Boolean);
+  const files = stems.flatMap(([name, stem]) =>
+    name.endsWith(".shp") ? ["shp", "shx", "dbf"].map((end) => stem + end) : name.replace("dem:", ""),
+  );
+  if (files.length > 0) spawnSync("cat", files, { cwd: DATA, stdio: "ignore" });
+}
+
 /** One run's wall time, and its highest resident memory by GNU time. `out` is emptied, and earlier writes are flushed, first. */
 function runOnce(command, input) {
   rmSync(`${DATA}/out`, { recursive: true, force: true });
   mkdirSync(`${DATA}/out`);
   run(["sync", "-f", "."]);
+  warm(command);
   const start = performance.now();
   run(["time", "-f", "%M", "-o", "out/memory", ...command], input);
   const seconds = (performance.now() - start) / 1000;

@@ -115,6 +115,10 @@ const SECTIONS = {
       ["groundgrid, one thread", ours(input, UTM, "--threads", "1")],
       ["groundgrid, to GeoParquet", between(input, "out/out.parquet")],
     ]);
+    compare("From a shapefile", [
+      ["To a GeoPackage", between(parcels(PARCELS, "shp"), "out/out.gpkg")],
+      ["To GeoParquet", between(parcels(PARCELS, "shp"), "out/out.parquet")],
+    ]);
   },
   gml() {
     const input = `parcels-${PARCELS}.gml`;

@@ -1,6 +1,7 @@
 import { type Batch, KIND_NAMES, Kind, Role } from "../../core/batch.js";
 import { tidyRings } from "../../geometry/rings.js";
 import type { JsonAttributes } from "../json/attributes.js";
+import { Literal } from "../json/literal.js";
 import { readNumber } from "../json/read-number.js";
 import {
   BACKSLASH,
@@ -28,6 +29,11 @@ const CRS = quoted("crs");
 const NULL = Buffer.from("null");
 const TYPE_NAMES = KIND_NAMES.map(quoted);
 
+/** How most files spell the start of a feature, and of each kind of geometry. */
+const USUAL_START = new Literal('{"type":"Feature","properties":');
+const USUAL_GEOMETRY = new Literal(',"geometry":{"type":');
+const USUAL_KINDS = KIND_NAMES.map((name) => new Literal(`"${name}","coordinates":`));
+
 /** How many brackets open the coordinates of each kind. */
 const BRACKETS = [0, 1, 2, 2, 3, 3, 4];
 /** How deep a feature nests down to the positions of a MultiPolygon. */
@@ -44,6 +50,7 @@ export class FastLane {
   knownCrs: Buffer | undefined;
   private kind: Kind = Kind.Null;
   private isSkimmed = false;
+  private isUsual = true;
   private readonly extra = new Float64Array(1);
 
   constructor(
@@ -54,19 +61,48 @@ export class FastLane {
 
   /** Adds the feature between `start` and `end` to the batch, or returns false having added nothing. */
   read(batch: Batch, start: number, end: number): boolean {
-    const { attributes } = this;
     this.isSkimmed = false;
-    if (this.depth < GEOMETRY_DEPTH || this.feature(batch, start) !== end) {
-      batch.abandonFeature();
-      attributes.entryEnd = attributes.firstEntry[batch.count];
-      attributes.hasProperties[batch.count] = 0;
+    this.isUsual ||= batch.count === 0;
+    if (this.depth < GEOMETRY_DEPTH) return false;
+    if (
+      !this.stands(batch, this.usualFeature(batch, start) === end) &&
+      !this.stands(batch, this.feature(batch, start) === end)
+    )
       return false;
-    }
     const first = batch.firstPath[batch.count];
     if (this.kind === Kind.Polygon && !this.isSkimmed && tidyRings(batch, first, this.degrees) > 1)
       this.kind = Kind.MultiPolygon;
     batch.endFeature(this.kind);
     return true;
+  }
+
+  /** Takes back what an attempt has added, unless it has succeeded. */
+  private stands(batch: Batch, hasSucceeded: boolean): boolean {
+    if (hasSucceeded) return true;
+    const { attributes } = this;
+    batch.abandonFeature();
+    attributes.entryEnd = attributes.firstEntry[batch.count];
+    attributes.hasProperties[batch.count] = 0;
+    this.isSkimmed = false;
+    return false;
+  }
+
+  /** {@link feature} for the usual members in their usual order, with no blanks. */
+  private usualFeature(batch: Batch, start: number): number {
+    const { bytes, view } = this.attributes;
+    if (!this.isUsual || !USUAL_START.isAt(view, start)) return DECLINED;
+    // Until it has succeeded, so that a file with other members after these is not read twice throughout.
+    this.isUsual = false;
+    let at = this.properties(batch, start + USUAL_START.length);
+    if (at < 0 || !USUAL_GEOMETRY.isAt(view, at)) return DECLINED;
+    at += USUAL_GEOMETRY.length;
+    let kind = Kind.MultiPolygon as number;
+    while (kind > Kind.Null && !USUAL_KINDS[kind].isAt(view, at)) kind--;
+    if (kind === Kind.Null) return DECLINED;
+    this.kind = kind as Kind;
+    at = this.coordinates(batch, at + USUAL_KINDS[kind].length);
+    this.isUsual = at > 0 && bytes[at] === CLOSE_BRACE && bytes[at + 1] === CLOSE_BRACE;
+    return this.isUsual ? at + 2 : DECLINED;
   }
 
   private feature(batch: Batch, start: number): number {

@@ -1,15 +1,26 @@
 import type { ByteWriter } from "../files/byte-writer.js";
 
-/** A fixed piece of output, kept as words so that writing it costs a few stores. */
+/** A fixed piece of text, kept as words so that writing it costs a few stores, and finding it a few loads. */
 export class Literal {
   private readonly words: Int32Array;
-  private readonly length: number;
+  readonly length: number;
 
   constructor(text: string) {
     this.length = Buffer.byteLength(text);
     const bytes = Buffer.alloc(4 * Math.ceil(this.length / 4));
     bytes.write(text);
     this.words = Int32Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readInt32LE(4 * i));
+  }
+
+  /** Whether it stands at `start`. The bytes must end in four zeros or more. */
+  isAt(view: DataView, start: number): boolean {
+    const { words, length } = this;
+    const whole = length >> 2;
+    for (let i = 0; i < whole; i++) if (view.getInt32(start + 4 * i, true) !== words[i]) return false;
+    return (
+      whole === words.length ||
+      (view.getInt32(start + 4 * whole, true) & ((1 << (8 * (length & 3))) - 1)) === words[whole]
+    );
   }
 
   writeTo(out: ByteWriter): void {

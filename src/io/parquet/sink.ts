@@ -86,8 +86,10 @@ export async function parquetSink(
     for (const { path, type, pages, plainBytes, nulls, least, most } of leaves) {
       const start = position;
       for (let i = 0; i < pages.length; i += 2) {
-        joined.append(held.bytes.subarray(pages[i], pages[i + 1]));
-        position += pages[i + 1] - pages[i];
+        const page = held.bytes.subarray(pages[i], pages[i + 1]);
+        position += page.length;
+        if (joined.length === 0 && page.length >= CHUNK_BYTES / 8) await file.write(page);
+        else joined.append(page);
         if (joined.length < CHUNK_BYTES / 2 && i + 2 < pages.length) continue;
         await file.write(joined.bytes.subarray(0, joined.length));
         joined.length = 0;
