@@ -1,5 +1,5 @@
 // Times groundgrid beside other tools, all in one run, and prints Markdown tables.
-// usage: npm run bench [-- SECTION…]      It needs GNU time and gdal-bin, and about 10 GB of disk for "scale".
+// usage: npm run bench [-- SECTION…]      It needs GNU time and gdal-bin, and about 12 GB of disk for "scale".
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { cadastre } from "./cadastre.mjs";

@@ -40,7 +40,7 @@ export async function scanLayer(reader: LayerReader, pool: Pool, options: ScanOp
   const isSkimmed = options.skim && !skip && !options.stages;
   const task: Task = {
     input: { ...inputOf(reader), isSkimmed },
-    stages,
+    stages: isSkimmed ? [] : stages,
     onRefusal: skip ? "skip" : "stop",
     scan: { footprint: !isSkimmed, schema },
   };

@@ -27,7 +27,7 @@ test.each([
 test("the first bad feature is named, though a scan for columns sees a later one first", async () => {
   const late = [...square(0, 0, 1).slice(0, 2), [1, 95], [0, 0]];
   const { path } = workspace({
-    "in.geojson": collection([feature(polygon(late)), feature(polygon(square(0, 95, 1)))]),
+    "in.geojson": collection([feature(polygon(late)), feature({ type: "Circle" })]),
   });
   await expect(convert(path("in.geojson"), path("out.shp"))).rejects.toMatchObject({
     code: "BAD_COORDINATE",

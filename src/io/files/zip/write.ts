@@ -10,8 +10,8 @@ import { readRange } from "../byte-source.js";
 import type { OutputFile } from "../output-file.js";
 
 const DEFLATE = 8;
-/** On a shapefile, zlib's usual level of 6 takes nearly twice as long, and packs 3% better. */
-const PIECE = { level: 2, finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 256 * 1024 };
+/** On a shapefile, zlib's usual level of 6 takes twice as long, and packs 7% better. */
+const PIECE = { level: 1, memLevel: 9, finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 256 * 1024 };
 /** An empty block that is marked as the last. */
 const END = Uint8Array.of(3, 0);
 /** Node has four threads for zlib. One piece more than can be packed at once is kept ready. */
