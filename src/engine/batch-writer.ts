@@ -90,10 +90,11 @@ export class BatchWriter {
     this.count += batch.kept;
     if (schema) mergeSchemaScans(this.scan, schema);
     split?.fieldsMet.add(fieldsMet);
-    // Threads start while the spool grows, and are ready when it is whole.
-    if (spool) this.pool.expect(spool.bytes * SPOOL_WORK);
-    if (spool) await spool.add((encoded as Encoded).buffers[0], offset);
-    else await (split?.target ?? this.target)?.write(encoded, extent);
+    if (spool) {
+      // Threads start while the spool grows, and are ready when it is whole.
+      this.pool.expect(spool.bytes * SPOOL_WORK);
+      await spool.add((encoded as Encoded).buffers[0], offset);
+    } else await (split?.target ?? this.target)?.write(encoded, extent);
   }
 
   /** Writes the rest. The caller commits the files. */

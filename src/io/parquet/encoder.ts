@@ -18,7 +18,7 @@ import { roundTo } from "../text/decimal.js";
 import { WkbWriter } from "../wkb/write.js";
 import type { ParquetEncoding } from "./encoding.js";
 import { Snappy } from "./snappy.js";
-import { writeNumber, writeValue } from "./write-values.js";
+import { writeNumber, writeValue, writeVarint } from "./write-values.js";
 
 /** The doubles that tell the sink of each page. `marks` is a geometry's set of kinds, or a time's `Times`. */
 export const NOTE = { bytes: 0, plainBytes: 1, nulls: 2, least: 3, most: 4, marks: 5, size: 6 } as const;
@@ -210,9 +210,7 @@ class PageWriter {
     out.length = 0;
     out.reserve(12 + 2 * groups);
     out.length = 4;
-    let run = 2 * groups + 1;
-    for (; run > 0x7f; run >>>= 7) out.byte(0x80 | (run & 0x7f));
-    out.byte(run);
+    writeVarint(out, 2 * groups + 1);
     this.levels = out.length;
     this.values = out.length += groups;
     out.view.setInt32(0, out.length - 4, true);

@@ -1,6 +1,7 @@
 // Snappy's raw format. A general compressor tries every byte, and in coordinates finds matches too short to pay for that:
 // hyparquet-writer's took longer than all the rest of a run. This one is told where values start, and tries only there.
 import type { ByteWriter } from "../files/byte-writer.js";
+import { writeVarint } from "./write-values.js";
 
 const HASH_BITS = 12;
 /** The farthest that a copy with a two-byte offset reaches, and the longest that one copy is. */
@@ -19,9 +20,7 @@ export class Snappy {
     const { seen } = this;
     const { view, length } = page;
     seen.fill(0);
-    let size = length;
-    for (; size > 0x7f; size >>>= 7) out.byte(0x80 | (size & 0x7f));
-    out.byte(size);
+    writeVarint(out, length);
 
     let done = 0;
     for (let run = 0; run < runs.length; run += 3) {

@@ -53,6 +53,13 @@ export function writeValue(
     : Number.isFinite(Number(text)) && writeNumber(out, type, Number(text));
 }
 
+/** A count, seven bits a byte with the lowest first, as runs of levels and Snappy have it. */
+export function writeVarint(out: ByteWriter, count: number): void {
+  let rest = count;
+  for (; rest > 0x7f; rest >>>= 7) out.byte(0x80 | (rest & 0x7f));
+  out.byte(rest);
+}
+
 function writeLong(out: ByteWriter, value: bigint): boolean {
   out.reserve(8);
   out.view.setBigInt64(out.length, value, true);

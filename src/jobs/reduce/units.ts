@@ -30,6 +30,12 @@ const KNOWN: Partial<Record<string, LengthUnit | "foot">> = {
   feet: "foot",
 };
 
+/** The unit in a column's name, as a message calls it, and which of ours it is, if any. */
+function readUnit(spelling: string): { name: string; named?: LengthUnit | "foot" } {
+  const length = lengthNamed([spelling]);
+  return length ? { name: length.name, named: KNOWN[length.name] } : { name: spelling };
+}
+
 export class Units {
   readonly length: LengthUnit;
   readonly height: LengthUnit;
@@ -114,8 +120,7 @@ export class Units {
   /** Refuses coordinates whose column names a unit that is not their CRS's. */
   checkCoordinate({ header, label }: Table, spellings: readonly string[], crs: Crs): void {
     const { position, unit } = findColumn(header, spellings);
-    const name = lengthNamed([unit])?.name ?? unit;
-    const named = Object.hasOwn(KNOWN, name) ? KNOWN[name] : undefined;
+    const { name, named } = readUnit(unit);
     const own = crs.projection && unitOf(crs.unit);
     if (!named || named === own || (named === "foot" && isFoot(own))) return;
     const reason = `The column is in ${name}, but ${crs.name} counts in the ${crs.unit.name}. Name the CRS that the coordinates are in.`;
@@ -130,8 +135,7 @@ export class Units {
     };
     const flag = `--${quantity}-unit`;
     const given = this.options[`${quantity}Unit`];
-    const name = lengthNamed([unit])?.name ?? unit;
-    const named = Object.hasOwn(KNOWN, name) ? KNOWN[name] : undefined;
+    const { name, named } = readUnit(unit);
     if (!named)
       return refuse(
         "The column's name gives a unit other than metres or feet. Convert its values, or correct the name.",
