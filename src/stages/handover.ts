@@ -10,20 +10,25 @@ export interface HandoverOptions {
   ours?: string[];
   /** Refuse the geometries that the next stream can judge only as objects, so that it gets to see them as Features. */
   plainOnly?: boolean;
+  /** Features come next, so the added columns stay numbers, and are not spelled only to be read again. */
+  keepsColumns?: boolean;
 }
 
 /**
  * Where a batch passes from one stream to the next without becoming Features. It leaves what Features would: the added
  * columns among the properties, and the warnings so far with the stream that raised them.
  */
-export function handoverStage({ ours, plainOnly }: HandoverOptions, layer: Layer): Stage {
-  const text = new AttributeText();
+export function handoverStage({ ours, plainOnly, keepsColumns }: HandoverOptions, layer: Layer): Stage {
+  const [bare, text] = [new AttributeText(), new AttributeText()];
   const { added = [] } = layer;
   return {
-    layer: { ...layer, added: undefined, fields: undefined },
+    layer: { ...layer, added: keepsColumns ? layer.added : undefined, fields: undefined },
     run(batch: Batch): void {
-      if (added.length > 0 || !(batch.attributes instanceof JsonAttributes))
-        batch.attributes = text.copy(batch, added, ours);
+      const json = batch.attributes instanceof JsonAttributes ? batch.attributes : undefined;
+      // Only a copy warns of the fields that are replaced, and only our own text tells beforehand that there are none.
+      if (keepsColumns && !json?.spelledNames) batch.attributes = bare.copy(batch);
+      const isDone = keepsColumns ? (batch.attributes as JsonAttributes).lacks(added) : json && added.length === 0;
+      if (!isDone) batch.attributes = text.copy(batch, added, ours);
       batch.handed.push(batch.warnings.list());
       batch.warnings.clear();
       for (let feature = 0; plainOnly && feature < batch.count; feature++) {

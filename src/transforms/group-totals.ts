@@ -4,6 +4,7 @@ import { checkOptionNames, type OptionTable } from "../core/options.js";
 import type { TotalsRow } from "../core/summary.js";
 import { SUMMED } from "../engine/tally.js";
 import { Groups, groupFields, groupValue } from "../engine/totals/groups.js";
+import { digitsOf } from "../io/json/object-text.js";
 import { FieldsMet, spellingAmong } from "../stages/select/field-search.js";
 import { type MapOptions, MapStream } from "./base/map-stream.js";
 import type { Callback } from "./base/plumbing.js";
@@ -68,8 +69,7 @@ class TotalsStream extends MapStream {
       if (value !== undefined) this.absent.delete(name);
       if (typeof value !== "number" || Math.abs(value) < 2 ** 53) return groupValue(value);
       // Two long identifiers may be one double.
-      const digits = feature[ORIGIN]?.digits ?? [];
-      return digits.find((text, i) => digits[i - 1] === key && Number(text) === value) ?? value;
+      return digitsOf(feature[ORIGIN]?.digits, key, value) ?? value;
     });
     const group = groups.groupOf(values);
     group.count++;

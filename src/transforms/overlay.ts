@@ -5,7 +5,6 @@ import { HEIGHT_OPTIONS, planStages } from "../engine/plan.js";
 import { warnOfReplacement } from "../io/fields/replaced.js";
 import { type LayerSource, sourceOf } from "../io/files/source-stream.js";
 import { setOwn } from "../io/json/stringify.js";
-import { roundTo } from "../io/text/decimal.js";
 import { chainStages } from "../stages/chain.js";
 import { checkHeightOptions, type HeightOptions } from "../stages/heights/options.js";
 import type { AreaOptions } from "../stages/measure/areas.js";
@@ -15,6 +14,7 @@ import { BatchStream } from "./base/batch-stream.js";
 import type { StageOptions } from "./base/step.js";
 import { type Feature, LAYER, ORIGIN } from "./features/carried.js";
 import { GeometryBuilder } from "./features/to-feature.js";
+import { addedValue } from "./features/to-properties.js";
 
 export interface OverlayStreamOptions
   extends StageOptions,
@@ -62,10 +62,7 @@ export function overlayStream(options: OverlayStreamOptions): Transform {
           const { bbox: _bbox, crs: _crs, ...feature }: Feature & { crs?: unknown } = parcelOf(part);
           const properties = { ...feature.properties };
           setOwn(properties, name, batch.attributes.get(part, name));
-          for (const field of added) {
-            const value = batch.columns.get(field.name)?.[part] as number;
-            properties[field.name] = Number.isFinite(value) ? roundTo(value, field.decimals) : null;
-          }
+          for (const field of added) properties[field.name] = addedValue(field, batch.columns.get(field.name)?.[part]);
           const geometry = builder.geometry(part, layer);
           const origin = feature[ORIGIN] && { ...feature[ORIGIN], measures: builder.measures() };
           return { ...feature, properties, geometry, [LAYER]: layer, [ORIGIN]: origin };

@@ -1,6 +1,7 @@
 import type { GeoJsonProperties, Geometry } from "geojson";
 import type { Members } from "../core/attributes.js";
 import { checkOptionNames } from "../core/options.js";
+import { type Digits, digitsOf } from "../io/json/object-text.js";
 import { setOwn } from "../io/json/stringify.js";
 import { spellingAmong } from "../stages/select/field-search.js";
 import { type Pick, parsePicks } from "../stages/select/picks.js";
@@ -24,14 +25,14 @@ function reshape(feature: Feature, picks: readonly Pick[]): void {
   const old = feature.properties ?? {};
   const origin = feature[ORIGIN];
   const properties = {};
-  const digits: string[] = [];
+  let digits: Digits | undefined;
   const spelled: Members = new Map();
   for (const { name, from } of picks) {
     const key = Object.hasOwn(old, from) ? from : spellingAmong(from, Object.keys(old));
     const value = key !== undefined ? old[key] : from.toLowerCase() === "id" ? feature.id : null;
     setOwn(properties, name, value ?? null);
-    const at = origin?.digits?.findIndex((each, i) => i % 2 === 0 && each === key) ?? -1;
-    if (origin?.digits && at >= 0) digits.push(name, origin.digits[at + 1]);
+    const text = digitsOf(origin?.digits, key, value);
+    if (text !== undefined) digits = { name, value, text, next: digits };
     if (origin?.properties) spelled.set(name, origin.properties.get(key ?? from) ?? null);
   }
   feature.properties = properties;

@@ -19,8 +19,8 @@ export interface Packing {
   rewind?: boolean;
 }
 
-/** What is not an array: the rejected features, which keep their places, and the outlines. */
-type Extras = [rejected: [number, ErrorData][], outlines: [number, Outline][]];
+/** What is not an array: the rejected features, which keep their places, the outlines, and the names of the added columns. */
+type Extras = [rejected: [number, ErrorData][], outlines: [number, Outline][], columns: string[]];
 
 const HEAD = 9;
 const padded = (bytes: number): number => 8 * Math.ceil(bytes / 8);
@@ -38,7 +38,8 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     if (rewind) rewindRings(batch, !layer.crs.projection);
     const { count, pathCount, vertexCount, attributes: given, z, m } = batch;
     const attributes = given instanceof JsonAttributes && given.textBytes > 0 ? given : text.copy(batch);
-    const extras = Buffer.from(extrasText([[...batch.rejected], [...batch.outlines]]));
+    const columns = (layer.added ?? []).map(({ name }) => name).filter((name) => batch.columns.has(name));
+    const extras = Buffer.from(extrasText([[...batch.rejected], [...batch.outlines], columns]));
     const { firstEntry, textBytes } = attributes;
     const head = [count, pathCount, vertexCount, z ? 1 : 0, m ? 1 : 0, firstEntry[count], textBytes, extras.length];
     put(Uint32Array.of(...head, batch.filtered ? 1 : 0), HEAD);
@@ -55,6 +56,7 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     put(batch.filtered, count);
     put(extras, extras.length);
     put(attributes.bytes, textBytes);
+    for (const name of columns) put(batch.columns.get(name) ?? null, count);
     return { count, buffers: [out.take()] };
   };
 }
@@ -105,7 +107,8 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
     attributes.textBytes = textBytes;
     batch.attributes = attributes;
 
-    const [rejected, outlines] = readExtras<Extras>(asBuffer(extras).toString());
+    const [rejected, outlines, columns] = readExtras<Extras>(asBuffer(extras).toString());
+    for (const name of columns) batch.column(name).set(next(Float64Array, all).subarray(first, first + count));
     const isHere = ([feature]: [number, unknown]): boolean => feature >= first && feature < first + count;
     for (const [feature, error] of rejected.filter(isHere))
       batch.rejected.set(feature - first, GroundgridError.from(error));

@@ -2,7 +2,7 @@ import { NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, Kind } from "../../core/batch.js";
 import type { Field } from "../../core/layer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
-import { BACKSLASH, holds, likelyPointOf, QUOTE } from "../json/scan.js";
+import { BACKSLASH, holds, LETTER_F, LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
 
@@ -131,34 +131,42 @@ function settle(name: string, { seen, bytes, whole, decimals, integer }: ColumnS
   return { name, type: "text", width, decimals: 0, coerced, ...(storage && { storage }) };
 }
 
-/** Plain text and plain numbers are measured where they lie. */
+/** Nulls, booleans, and plain text and numbers are measured where they lie. */
 function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttributes, feature: number): void {
   const { bytes, view, entries, firstEntry } = attributes;
   const keys = attributes.locate(feature);
-  for (let at = firstEntry[feature], position = 0; at < firstEntry[feature + 1]; at += ENTRY.size) {
-    const { name, isMember, number } = keys[position++];
-    byKey[number] ??= columnOf(isMember ? scan.members : scan.properties, name);
-    // The last of two equal keys counts.
-    if (attributes.entryOfKey[number] !== at) continue;
-    const column = byKey[number];
+  for (let at = firstEntry[feature], last = firstEntry[feature + 1], position = 0; at < last; at += ENTRY.size) {
+    const key = keys[position++];
+    byKey[key.number] ??= columnOf(key.isMember ? scan.members : scan.properties, key.name);
+    if (attributes.entryOf(key.number) !== at) continue;
+    const column = byKey[key.number];
     const start = entries[at + ENTRY.valueStart];
     const end = entries[at + ENTRY.valueEnd];
-    const isText = bytes[start] === QUOTE;
-    // Text that is no longer than earlier text can change nothing.
-    if (isText && (column.seen & TEXT) !== 0 && end - start - 2 <= column.bytes) continue;
-    const point = isText || bytes[start] > 0x39 ? -1 : likelyPointOf(bytes, view, start, end, column.decimals);
-    const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
-    if (point >= 0) {
-      column.seen |= NUMBER;
-      column.bytes = Math.max(column.bytes, end - start);
-      column.whole = Math.max(column.whole, point - start);
-      column.decimals = Math.max(column.decimals, end - point - 1);
-      if (point === end) column.integer = Math.max(column.integer, end - start);
-    } else if (isText && !mayBeDate && !holds(bytes, start, end, BACKSLASH)) {
-      column.seen |= TEXT;
-      column.bytes = Math.max(column.bytes, end - start - 2);
-    } else scanValue(column, attributes.valueAt(at));
+    const first = bytes[start];
+    if (first === QUOTE) {
+      // Text that is no longer than earlier text can change nothing.
+      if ((column.seen & TEXT) !== 0 && end - start - 2 <= column.bytes) continue;
+      const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
+      if (mayBeDate || holds(bytes, start, end, BACKSLASH)) scanValue(column, attributes.valueAt(at));
+      else note(column, TEXT, end - start - 2);
+    } else if (first === LETTER_T || first === LETTER_F) note(column, BOOLEAN, end - start);
+    else if (first !== LETTER_N) {
+      const point = first > 0x39 ? -1 : likelyPointOf(bytes, view, start, end, column.decimals);
+      if (point < 0) {
+        scanValue(column, attributes.valueAt(at));
+        continue;
+      }
+      note(column, NUMBER, end - start);
+      if (point - start > column.whole) column.whole = point - start;
+      if (end - point - 1 > column.decimals) column.decimals = end - point - 1;
+      if (end - start > column.integer && point === end) column.integer = end - start;
+    }
   }
+}
+
+function note(column: ColumnScan, type: number, bytes: number): void {
+  column.seen |= type;
+  if (bytes > column.bytes) column.bytes = bytes;
 }
 
 function scanValue(column: ColumnScan, value: Value): void {

@@ -120,9 +120,9 @@ export class CellWriter {
   }
 
   private fromEntry(attributes: JsonAttributes, feature: number, i: number): number {
-    const { entries, firstEntry } = attributes;
-    const at = attributes.entryOfKey[this.places[i]];
-    if (at < firstEntry[feature] || at >= firstEntry[feature + 1]) return Serial.Null;
+    const { entries } = attributes;
+    const at = attributes.entryOf(this.places[i]);
+    if (at < 0) return Serial.Null;
     const serial = this.fromJson(attributes, entries[at + ENTRY.valueStart], entries[at + ENTRY.valueEnd], i);
     return serial === DECLINED ? this.fromValue(attributes.valueAt(at), feature, i) : serial;
   }

@@ -83,13 +83,12 @@ export class AttributeText {
 
     const json = source instanceof JsonAttributes ? source : undefined;
     // Text that is spelled our way already is taken whole, unless an added column may replace a field.
-    const names = this.sharesKeys ? json?.spelledNames : undefined;
-    const isKept = names !== undefined && !added.some(({ name }) => names.has(name));
+    const isKept = this.sharesKeys && json?.lacks(added);
 
     this.begin(batch.count);
     if (json && isKept) {
       this.out.append(json.bytes.subarray(0, json.textBytes));
-      this.names = new Set(names);
+      this.names = new Set(json.spelledNames);
     }
     for (; feature < batch.count; feature++) {
       if (batch.isRejected(feature)) {

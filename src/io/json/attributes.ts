@@ -3,11 +3,8 @@ import { RowAttributes } from "../fields/row-attributes.js";
 import { viewOf } from "../files/buffers.js";
 import { shortText } from "../text/values.js";
 import { readNumber } from "./read-number.js";
-import { matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "./scan.js";
+import { LETTER_N, LETTER_T, matches, OPEN_BRACE, OPEN_BRACKET, QUOTE, stringAt } from "./scan.js";
 import { toPlain } from "./stringify.js";
-
-const LETTER_N = 0x6e;
-const LETTER_T = 0x74;
 
 /** The numbers in one entry of {@link JsonAttributes.entries}. */
 export const ENTRY = { keyStart: 0, keyEnd: 1, valueStart: 2, valueEnd: 3, isMember: 4, size: 5 } as const;
@@ -20,8 +17,8 @@ export interface Key {
   /** The same in fours. The last may overlap the one before. */
   words: Int32Array;
   number: number;
-  /** It may start with a digit. An object puts a key such as "2020" first. */
-  startsLow: boolean;
+  /** An object may not take it as it takes others: it puts a key such as "2020" first, and `__proto__` is a setter. */
+  isOdd: boolean;
   /** Where it was first met in this batch. Entries that share their keys point there. */
   start: number;
 }
@@ -44,8 +41,10 @@ export class JsonAttributes extends RowAttributes {
   spelledNames: ReadonlySet<string> | undefined;
   /** A column that can be asked for by name, though it is no attribute: a CSV's Z. NaN is null. */
   unlisted: { name: string; values: Float64Array } | undefined;
-  /** By the number of a key: see {@link locate}. */
-  entryOfKey: number[] = [];
+  /** The entries of the last feature whose keys were looked up, those keys, and by a key's number its latest entry. */
+  private readonly model = { first: 0, end: 0, keys: [] as Key[], entryOfKey: [] as number[] };
+  /** How far the entries of the feature located last lie after the model's. */
+  private shift = 0;
   /** Of properties, and of members. They are forgotten after each batch, since some layers have no end of keys. */
   private readonly keys = [new Map<string, Key>(), new Map<string, Key>()];
   private lastKeys: Key[] = [];
@@ -63,7 +62,8 @@ export class JsonAttributes extends RowAttributes {
     this.index = index;
     this.rows = [];
     this.entryEnd = this.textBytes = 0;
-    this.entryOfKey = [];
+    this.model.first = this.model.end = 0;
+    this.model.entryOfKey = [];
     this.lastKeys = [];
     for (const keys of this.keys) keys.clear();
     this.firstEntry = new Uint32Array(count + 1);
@@ -110,6 +110,11 @@ export class JsonAttributes extends RowAttributes {
     return this.rows[feature] ? super.members(feature) : this.read(feature, 1);
   }
 
+  /** Whether it is known that no key has the name of one of these. */
+  lacks(fields: readonly { name: string }[]): boolean {
+    return this.spelledNames !== undefined && !fields.some(({ name }) => this.spelledNames?.has(name));
+  }
+
   /** A feature's text as it came. */
   text(feature: number): string | undefined {
     if (this.index.length === 0) return undefined;
@@ -120,16 +125,42 @@ export class JsonAttributes extends RowAttributes {
     return stringAt(this.bytes, this.entries[entry], this.entries[entry + ENTRY.keyEnd]);
   }
 
-  /**
-   * Numbers the keys of a feature's entries, and notes in `entryOfKey` where each is. A number below `firstEntry[feature]`
-   * there is an earlier feature's. Call it for a batch's features in order. Returns the key of each entry.
-   */
+  /** Prepares {@link entryOf} for a feature, and returns the key of each entry. Call it for a batch's features in order. */
   locate(feature: number): readonly Key[] {
+    const { entries, model } = this;
     const first = this.firstEntry[feature];
-    for (let at = first, position = 0; at < this.firstEntry[feature + 1]; at += ENTRY.size) {
-      this.entryOfKey[this.keyOf(at, position++).number] = at;
+    const end = this.firstEntry[feature + 1];
+    const shift = first - model.first;
+    let at = first;
+    // Where entries share their keys, a feature is mostly laid out as the model is.
+    if (end - model.end === shift)
+      while (
+        at < end &&
+        entries[at] === entries[at - shift] &&
+        entries[at + ENTRY.isMember] === entries[at - shift + ENTRY.isMember]
+      )
+        at += ENTRY.size;
+    if (at < end || end - model.end !== shift) this.remodel(first, end);
+    this.shift = first - model.first;
+    return model.keys;
+  }
+
+  /** The entry that the feature located last has for the key of this number, or -1. The last of two equal keys counts. */
+  entryOf(key: number): number {
+    const { model } = this;
+    const at = model.entryOfKey[key];
+    return at >= model.first && at < model.end ? at + this.shift : -1;
+  }
+
+  private remodel(first: number, end: number): void {
+    const { model } = this;
+    model.first = first;
+    model.end = end;
+    for (let at = first, position = 0; at < end; at += ENTRY.size, position++) {
+      const key = this.keyOf(at, position);
+      model.keys[position] = key;
+      model.entryOfKey[key.number] = at;
     }
-    return this.lastKeys;
   }
 
   /** Features mostly have the same keys in the same order, and comparing bytes is quicker than making a string. */
@@ -170,9 +201,9 @@ export class JsonAttributes extends RowAttributes {
         isMember,
         bytes,
         words,
-        number: this.entryOfKey.push(-1) - 1,
+        number: this.model.entryOfKey.push(-1) - 1,
         start: -1,
-        startsLow: name.charCodeAt(0) <= 0x39,
+        isOdd: name.charCodeAt(0) <= 0x39 || name === "__proto__",
       };
       this.keys[isMember].set(name, key);
     }

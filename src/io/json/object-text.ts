@@ -4,15 +4,27 @@ import type { Field } from "../../core/layer.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { AttributeText } from "./attribute-text.js";
 import { fromPlain, inOriginalOrder } from "./from-plain.js";
-import { readNumber } from "./read-number.js";
-import { COMMA } from "./scan.js";
 import { stringifyValue } from "./stringify.js";
+
+/** The properties that JavaScript would spell otherwise, as a list that starts with the last. */
+export interface Digits {
+  name: string;
+  value: number;
+  text: string;
+  next: Digits | undefined;
+}
+
+/** The digits in which a property was read, if it still has their value. */
+export function digitsOf(digits: Digits | undefined, name: string | undefined, value: unknown): string | undefined {
+  let each = digits;
+  while (each && each.name !== name) each = each.next;
+  return each?.value === value ? each?.text : undefined;
+}
 
 /** What plain objects cannot show of the attributes that they were read from. */
 export interface Spelling {
-  /** The name and then the digits of each property that JavaScript would spell otherwise. */
-  digits?: readonly string[];
-  /** In place of `digits`, where there are nested values, or keys that an object would reorder. */
+  digits?: Digits;
+  /** It goes before `digits`, where there are nested values, or keys that an object would reorder. */
   properties?: Members;
   members?: Members;
 }
@@ -74,8 +86,10 @@ export class ObjectText extends AttributeText {
     const start = this.key(name);
     if (typeof value === "string") out.jsonString(value);
     else if (typeof value === "number") {
-      const text = original instanceof NumberText ? original.text : digits && spelled(digits, name);
-      if (text === undefined || !this.respell(text, value)) this.writeNumber(name, value, measures);
+      const isKept = original instanceof NumberText && Number(original.text) === value;
+      const text = isKept ? original.text : digits && digitsOf(digits, name, value);
+      if (text === undefined) this.writeNumber(name, value, measures);
+      else out.text(text);
     } else if (value === null || typeof value === "boolean")
       out.text(value === null ? "null" : value ? "true" : "false");
     else this.other(name, value, original);
@@ -101,23 +115,6 @@ export class ObjectText extends AttributeText {
       throw userError(error).at({ field: name });
     }
   }
-
-  /** Writes a number's digits as they were read, if it still has their value. */
-  private respell(text: string, value: number): boolean {
-    const { out, number } = this;
-    const start = out.length;
-    out.text(text);
-    out.reserve(8);
-    out.bytes[out.length] = COMMA;
-    const isSame = readNumber(out.bytes, out.view, start, number, 0) > 0 ? number[0] === value : Number(text) === value;
-    out.length = isSame ? start + text.length : start;
-    return isSame;
-  }
-}
-
-function spelled(digits: readonly string[], name: string): string | undefined {
-  for (let i = digits.length - 2; i >= 0; i -= 2) if (digits[i] === name) return digits[i + 1];
-  return undefined;
 }
 
 function isAmong(name: string, fields: readonly Field[] = []): boolean {

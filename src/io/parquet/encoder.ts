@@ -78,15 +78,11 @@ class PageWriter {
   private writeColumns(batch: Batch, attributes: JsonAttributes): void {
     const { rows } = this;
     const { columns, types } = this.encoding;
-    const { firstEntry, entryOfKey } = attributes;
     const keys = columns.map(({ name, member }) => attributes.key(name, member ? 1 : 0).number);
     const entries = new Int32Array(rows.length * keys.length);
     for (let row = 0; row < rows.length; row++) {
       attributes.locate(rows[row]);
-      for (let i = 0; i < keys.length; i++) {
-        const at = entryOfKey[keys[i]];
-        entries[i * rows.length + row] = at >= firstEntry[rows[row]] && at < firstEntry[rows[row] + 1] ? at : -1;
-      }
+      for (let i = 0; i < keys.length; i++) entries[i * rows.length + row] = attributes.entryOf(keys[i]);
     }
     for (let i = 0; i < columns.length; i++) this.writeField(batch, attributes, i, entries.subarray(i * rows.length));
     for (const [i, { name, decimals }] of (this.layer.added ?? []).entries()) {

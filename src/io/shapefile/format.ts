@@ -43,18 +43,23 @@ function encoder(encoding: ShapefileEncoding, layer: Layer): Encoder {
   const shapes = new ShapeWriter(shapeBytes, encoding.type, encoding.decimals, !layer.crs.projection);
   const rows = new RowWriter(rowBytes, encoding);
   return (batch: Batch): Encoded => {
-    let count = 0;
     shapes.begin(batch);
     rows.begin(batch);
-    for (let feature = 0; feature < batch.count; feature++) {
-      if (batch.isRejected(feature)) continue;
-      const refusal = shapes.refusal(batch, feature) ?? rows.write(batch, feature);
-      if (refusal) batch.reject(feature, refusal);
-      else {
-        shapes.write(batch, feature);
-        count++;
-      }
-    }
-    return { count, buffers: [shapeBytes.take(), rowBytes.take()] };
+    return { count: writeFeatures(batch, shapes, rows), buffers: [shapeBytes.take(), rowBytes.take()] };
   };
+}
+
+/** On its own, since V8 compiles this loop before it has seen what follows, and would drop that code after every batch. */
+function writeFeatures(batch: Batch, shapes: ShapeWriter, rows: RowWriter): number {
+  let count = 0;
+  for (let feature = 0; feature < batch.count; feature++) {
+    if (batch.isRejected(feature)) continue;
+    const refusal = shapes.refusal(batch, feature) ?? rows.write(batch, feature);
+    if (refusal) batch.reject(feature, refusal);
+    else {
+      shapes.write(batch, feature);
+      count++;
+    }
+  }
+  return count;
 }

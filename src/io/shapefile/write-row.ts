@@ -6,7 +6,7 @@ import { type Column, valueText } from "../fields/schema.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
-import { BACKSLASH, holds, likelyPointOf, QUOTE } from "../json/scan.js";
+import { BACKSLASH, LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
 import { NUMBER_BYTES, writeFixed } from "../text/decimal.js";
 import { plainNumber } from "../text/values.js";
 import { DbfAttributes } from "./dbf-attributes.js";
@@ -87,9 +87,8 @@ export class RowWriter {
     let refusal: GroundgridError | undefined;
     attributes.locate(feature);
     for (let i = 0; i < columns.length; i++) {
-      const at = attributes.entryOfKey[this.keys[i]];
-      const isThere = at >= attributes.firstEntry[feature] && at < attributes.firstEntry[feature + 1];
-      if (isThere && !this.copyEntry(attributes, at, columns[i])) {
+      const at = attributes.entryOf(this.keys[i]);
+      if (at >= 0 && !this.copyEntry(attributes, at, columns[i])) {
         const value = attributes.valueAt(at);
         if (value !== null) refusal ??= this.writeValue(batch, feature, columns[i], value);
       }
@@ -98,29 +97,33 @@ export class RowWriter {
     return refusal;
   }
 
-  /** {@link writeValue} for plain text and plain numbers that fit, without making a string. Declines all else. */
+  /** {@link writeValue} for a null, a boolean, and plain text and numbers that fit, without making a string. Declines all else. */
   private copyEntry({ bytes, view, entries }: JsonAttributes, at: number, { type, width, decimals }: Column): boolean {
-    const { out } = this;
-    const cell = out.length;
+    const { bytes: row, length: cell } = this.out;
     const start = entries[at + ENTRY.valueStart];
     const end = entries[at + ENTRY.valueEnd];
-    if (type === "text" && bytes[start] === QUOTE) {
+    const first = bytes[start];
+    if (first === QUOTE) {
       const size = end - start - 2;
-      if (size === 0 || size > width || bytes[end - 2] === SPACE || holds(bytes, start, end, BACKSLASH)) return false;
-      out.copy(view, start + 1, end - 1);
-    } else {
-      const point =
-        type === "number" && bytes[start] !== QUOTE && bytes[start] <= 0x39
-          ? likelyPointOf(bytes, view, start, end, decimals)
-          : -1;
+      if (type !== "text" || size === 0 || size > width || bytes[end - 2] === SPACE) return false;
+      for (let i = 0; i < size; i++) {
+        const byte = bytes[start + 1 + i];
+        // What has been copied so far is how the text starts.
+        if (byte === BACKSLASH) return false;
+        row[cell + i] = byte;
+      }
+    } else if (first <= 0x39) {
+      const point = type === "number" ? likelyPointOf(bytes, view, start, end, decimals) : -1;
       const size = point - start + (decimals > 0 ? decimals + 1 : 0);
       if (point < 0 || size > width || end - start > size) return false;
-      out.length += width - size;
-      out.copy(view, start, end);
-      if (point === end && decimals > 0) out.bytes[out.length++] = 0x2e;
-      while (out.length < cell + width) out.bytes[out.length++] = 0x30;
+      let to = cell + width - size;
+      for (let from = start; from < end; from++) row[to++] = bytes[from];
+      if (point === end && decimals > 0) row[to++] = 0x2e;
+      while (to < cell + width) row[to++] = 0x30;
+    } else if (first !== LETTER_N) {
+      if (type !== "boolean") return false;
+      row[cell] = first === LETTER_T ? 0x54 : 0x46;
     }
-    out.length = cell;
     return true;
   }
 

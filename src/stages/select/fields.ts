@@ -66,9 +66,8 @@ class PickedText {
       const key = out.length;
       this.keys[i].writeTo(out);
       const start = out.length;
-      const at = raw ? raw.entryOfKey[places[i]] : -1;
-      if (raw && at >= raw.firstEntry[feature] && at < raw.firstEntry[feature + 1])
-        out.copy(raw.view, raw.entries[at + ENTRY.valueStart], raw.entries[at + ENTRY.valueEnd]);
+      const at = raw ? raw.entryOf(places[i]) : -1;
+      if (raw && at >= 0) out.copy(raw.view, raw.entries[at + ENTRY.valueStart], raw.entries[at + ENTRY.valueEnd]);
       else if (cells && places[i] >= 0) cells.writeJson(out, feature, places[i]);
       else out.text(stringifyValue(fieldValue(batch, feature, picks[i].from) ?? null));
       picked.addEntry(key, start - 1, start, out.length, 0);

@@ -3,12 +3,12 @@ import type { Layer } from "../../core/layer.js";
 import type { Warning } from "../../core/warnings.js";
 import { warnOfReplacement } from "../../io/fields/replaced.js";
 import { setOwn } from "../../io/json/stringify.js";
-import { roundTo } from "../../io/text/decimal.js";
 import { type Feature, LAYER, ORIGIN } from "../features/carried.js";
 import { addGeometry, FeatureAttributes } from "../features/from-feature.js";
 import type { Foresight, Load } from "../features/load.js";
 import { spreadableObject } from "../features/spreadable.js";
 import { GeometryBuilder } from "../features/to-feature.js";
+import { addedValue } from "../features/to-properties.js";
 import type { Route } from "./route.js";
 import type { Step } from "./step.js";
 
@@ -108,11 +108,10 @@ export class Gathered {
       const properties = spreadableObject(copy[LAYER]);
       for (const name in copy.properties) setOwn(properties, name, copy.properties[name]);
       for (let i = 0; i < added.length; i++) {
-        const { name, type, decimals } = added[i];
-        const value = columns[i]?.[index] ?? Number.NaN;
+        const { name } = added[i];
         if (name in properties && !layer.added?.some((field) => field.name === name))
           warnOfReplacement(batch, index, name);
-        properties[name] = !Number.isFinite(value) ? null : type === "boolean" ? value === 1 : roundTo(value, decimals);
+        properties[name] = addedValue(added[i], columns[i]?.[index]);
       }
       copy.properties = properties;
     }

@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import { Batch } from "../../core/batch.js";
-import type { Footprint, Layer } from "../../core/layer.js";
+import type { Field, Footprint, Layer } from "../../core/layer.js";
 import type { MergeOptions } from "../../engine/merge/options.js";
 import { decoder, type Packing, packedChunk } from "../../engine/packed/codec.js";
 import { inputOf, scanLayer } from "../../engine/scan.js";
@@ -130,9 +130,10 @@ export class Reader {
         !isDone && !this.stream.destroyed;
         route = isDone ? route : await Route.from(this, reader.layer)
       ) {
+        const columns = route.writer ? undefined : route.steps.at(-1)?.added;
         const take = (result: ChunkResult): Promise<void> =>
-          this.take(result, route, route === first ? foresight : undefined);
-        await pool.run(along(route), taskOf(reader, route), take, {
+          this.take(result, route, columns, route === first ? foresight : undefined);
+        await pool.run(along(route), taskOf(reader, route, columns !== undefined), take, {
           progress: () => reader.source.progress(),
           isTakeSlow: true,
         });
@@ -142,7 +143,8 @@ export class Reader {
     }
   }
 
-  private async take(result: ChunkResult, route: Route, foresight?: Foresight): Promise<void> {
+  /** `columns` are the added fields that are not among the attributes yet. Only Features can be made of such a batch. */
+  private async take(result: ChunkResult, route: Route, columns?: Field[], foresight?: Foresight): Promise<void> {
     const { batch, plumbing } = this;
     const { encoded, rejects, handed = [] } = result;
     const [bytes] = (rejects ?? (encoded as Encoded)).buffers;
@@ -166,7 +168,8 @@ export class Reader {
       for (const [i, step] of route.steps.entries()) step.plumbing.warnings.merge(handed[i + 1]);
       for (const step of route.steps) step.seen += batch.kept;
       for (const step of route.steps) step.planned?.fieldsMet.add(result.fieldsMet);
-      await route.deliver({ batch, featureAt: featureMaker(batch, route.layer), foresight });
+      const load = { batch, featureAt: featureMaker(batch, route.layer, columns), foresight };
+      await (columns ? route.send(load) : route.deliver(load));
     }
     recycle(bytes);
     if (failure && !route.isCut) this.stream.destroy(failure);
@@ -207,13 +210,14 @@ export class Reader {
   }
 }
 
-function taskOf(reader: LayerReader, { steps, layers }: Route): Task {
+function taskOf(reader: LayerReader, { steps, layers }: Route, keepsColumns = false): Task {
   const isTable = reader.layer.fields !== undefined;
   // A table's geometry is well formed by the way that it is read.
   const handover = (next: number, before?: Layer): StageSpec => ({
     name: "handover",
     ours: before?.added?.map(({ name }) => name),
     plainOnly: !isTable && steps[next]?.work.inspect !== undefined,
+    keepsColumns: keepsColumns && next === steps.length,
   });
   const stages = steps.flatMap((step, i) => [...(step.planned?.specs ?? []), handover(i + 1, layers[i])]);
   const packed = { format: "packed", encoding: { rewind: isTable } satisfies Packing } as const;

@@ -56,11 +56,13 @@ export class Route {
     return this.steps.some(({ plumbing }) => plumbing.stream.destroyed);
   }
 
-  /** Hands a load to the writer, or else sends it out of the last stream as Features. */
+  /** Hands a load to the writer, or else sends it. */
   deliver(load: Load): Promise<void> {
-    const { writer } = this;
-    if (writer) return writer.take(load);
-    const { batch, featureAt } = load;
+    return this.writer?.take(load) ?? this.send(load);
+  }
+
+  /** Sends a load out of the last stream as Features. */
+  send({ batch, featureAt }: Load): Promise<void> {
     let index = 0;
     const next = (): unknown => {
       while (batch.isRejected(index)) index++;

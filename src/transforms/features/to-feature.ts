@@ -1,25 +1,25 @@
 import type { Geometry, Position } from "geojson";
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
-import type { Layer } from "../../core/layer.js";
-import type { JsonAttributes } from "../../io/json/attributes.js";
+import type { Field, Layer } from "../../core/layer.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
 import { type Feature, LAYER, ORIGIN, type Origin } from "./carried.js";
-import { toObject } from "./to-properties.js";
+import { PropertyMaker } from "./to-properties.js";
 import { Stamp } from "./traces.js";
 
-/** Makes Features of a packed batch. A table's M values travel unseen. */
-export function featureMaker(batch: Batch, layer: Layer): (index: number) => Feature {
-  const attributes = batch.attributes as JsonAttributes;
+/** Makes Features of a packed batch, in order. A table's M values travel unseen. `added` are still columns of the batch. */
+export function featureMaker(batch: Batch, layer: Layer, added: readonly Field[] = []): (index: number) => Feature {
   const builder = new GeometryBuilder(batch);
+  let maker: PropertyMaker | undefined;
   return (index) => {
-    const origin: Origin = { number: batch.numberOf(index) };
-    const properties = toObject(attributes, index, 0, origin, layer);
+    maker ??= new PropertyMaker(batch, layer, added);
+    const origin: Origin = { number: batch.numberOf(index), digits: undefined };
+    const properties = maker.properties(index, origin);
     const feature: Feature = { type: "Feature", properties, geometry: builder.geometry(index, layer) };
     feature[LAYER] = layer;
     feature[ORIGIN] = origin;
     if (batch.m) origin.measures = builder.measures();
-    const members = toObject(attributes, index, 1, origin);
-    for (const name in members) setOwn(feature, name, members[name]);
+    const { members } = maker;
+    if (members) for (const name in members) setOwn(feature, name, members[name]);
     return feature;
   };
 }

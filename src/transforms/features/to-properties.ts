@@ -1,79 +1,98 @@
-import type { Layer } from "../../core/layer.js";
+import type { Batch } from "../../core/batch.js";
+import type { Field, Layer } from "../../core/layer.js";
 import { ENTRY, type JsonAttributes } from "../../io/json/attributes.js";
-import { readNumber } from "../../io/json/read-number.js";
-import { BACKSLASH, QUOTE } from "../../io/json/scan.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
-import { POWERS_OF_TEN } from "../../io/text/decimal.js";
-import { shortText } from "../../io/text/values.js";
+import { roundTo } from "../../io/text/decimal.js";
 import type { Origin } from "./carried.js";
+import { NULL, NUMBER, type PlainValues, plainValues, TRUE, UNREAD } from "./plain-values.js";
 import { spreadableObject } from "./spreadable.js";
 
-const ZERO = 0x30;
-const NINE = 0x39;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const number = new Float64Array(1);
+type Plain = Record<string, unknown>;
 
-/** A feature's properties or its foreign members as a plain object, or null for none. What that cannot show goes in `origin`. */
-export function toObject(
-  attributes: JsonAttributes,
-  feature: number,
-  isMember: number,
-  origin: Origin,
-  layer?: Layer,
-): Record<string, unknown> | null {
-  const { bytes, view, entries, firstEntry } = attributes;
-  let object = isMember || !attributes.hasProperties[feature] ? null : spreadableObject(layer);
-  let digits: string[] | undefined;
-  let isOdd = false;
-  for (let at = firstEntry[feature], position = 0; at < firstEntry[feature + 1]; at += ENTRY.size, position++) {
-    if (entries[at + ENTRY.isMember] !== isMember) continue;
-    const { name, startsLow } = attributes.keyOf(at, position);
-    const start = entries[at + ENTRY.valueStart];
-    const end = entries[at + ENTRY.valueEnd];
-    let value: unknown;
-    if (bytes[start] === QUOTE)
-      value = isPlainAscii(bytes, start, end) ? shortText(bytes, start + 1, end - 1) : attributes.valueAt(at);
-    else if (readShortest(bytes, start, end)) value = number[0];
-    else if (bytes[start] <= NINE && readNumber(bytes, view, start, number, 0) === end) {
-      value = number[0];
-      const text = shortText(bytes, start, end);
-      if (digits) digits.push(name, text);
-      else digits = [name, text];
-    } else {
-      const full = attributes.valueAt(at);
-      isOdd ||= typeof full === "object" && full !== null;
-      value = toPlain(full);
+/** Makes plain objects of a batch's attributes. What those cannot show goes in a feature's `origin`. */
+export class PropertyMaker {
+  /** Those of the latest feature, if it has any. */
+  members: Plain | undefined;
+  private readonly attributes: JsonAttributes;
+  private readonly values: PlainValues;
+  private readonly columns: (Float64Array | undefined)[];
+
+  /** `added` are the fields that are still columns of the batch. */
+  constructor(
+    batch: Batch,
+    private readonly layer: Layer,
+    private readonly added: readonly Field[],
+  ) {
+    this.attributes = batch.attributes as JsonAttributes;
+    this.values = plainValues(this.attributes, batch.count);
+    this.columns = added.map(({ name }) => batch.columns.get(name));
+  }
+
+  properties(feature: number, origin: Origin): Plain | null {
+    const { attributes, added, columns } = this;
+    const { numbers, places, texts } = this.values;
+    const properties = spreadableObject(this.layer);
+    const keys = attributes.locate(feature);
+    const first = attributes.firstEntry[feature] / ENTRY.size;
+    const count = attributes.firstEntry[feature + 1] / ENTRY.size - first;
+    // A bit for the properties, and one for the members.
+    let odd = 0;
+    this.members = undefined;
+    for (let position = 0; position < count; position++) {
+      const { name, isMember, isOdd } = keys[position];
+      const place = places[first + position];
+      const number = numbers[first + position];
+      let value: unknown;
+      if (place === NUMBER) value = number;
+      else if (place === UNREAD) {
+        const full = attributes.valueAt(ENTRY.size * (first + position));
+        if (typeof full !== "string") odd |= 1 << isMember;
+        value = toPlain(full);
+      } else if (place < 0) value = place === NULL ? null : place === TRUE;
+      else if (Number.isNaN(number)) value = texts[place];
+      else {
+        value = number;
+        if (isMember) odd |= 2;
+        else origin.digits = { name, value: number, text: texts[place], next: origin.digits };
+      }
+      if (isOdd) odd |= 1 << isMember;
+      if (isMember) this.members ??= {};
+      if (isMember || isOdd) setOwn(isMember ? (this.members as Plain) : properties, name, value);
+      else setAt(position, properties, name, value);
     }
-    isOdd ||= startsLow;
-    object ??= {};
-    setOwn(object, name, value);
+    for (let i = 0; i < added.length; i++)
+      setAt(count + i, properties, added[i].name, addedValue(added[i], columns[i]?.[feature]));
+    if (odd & 1) origin.properties = attributes.properties(feature) ?? undefined;
+    if (odd & 2) origin.members = attributes.members(feature);
+    return attributes.hasProperties[feature] || added.length > 0 ? properties : null;
   }
-  if (isMember && (isOdd || digits)) origin.members = attributes.members(feature);
-  else if (isOdd) origin.properties = attributes.properties(feature) ?? undefined;
-  else if (digits) origin.digits = digits;
-  return object;
 }
 
-function isPlainAscii(bytes: Buffer, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (bytes[at] >= 0x80 || bytes[at] === BACKSLASH) return false;
-  return true;
+/** A value of an added column, as a property. */
+export function addedValue({ type, decimals }: Field, value: number = Number.NaN): number | boolean | null {
+  return !Number.isFinite(value) ? null : type === "boolean" ? value === 1 : roundTo(value, decimals);
 }
 
-/** Reads a JSON value into `number`, if it is a number that JavaScript is sure to spell as it stands. */
-function readShortest(bytes: Buffer, start: number, end: number): boolean {
-  if (end - start > 15) return false;
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  let point = end - 1;
-  let digits = 0;
-  for (let at = first; at < end; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit >>> 0 <= 9) digits = digits * 10 + digit;
-    else if (digit === POINT - ZERO) point = at;
-    else return false;
+/** V8 keeps what it learns of a store with its place in the code, and one that sees a single name is many times quicker. */
+function setAt(position: number, object: Plain, name: string, value: unknown): void {
+  // biome-ignore format: a table.
+  switch (position) {
+    case 0: object[name] = value; break;
+    case 1: object[name] = value; break;
+    case 2: object[name] = value; break;
+    case 3: object[name] = value; break;
+    case 4: object[name] = value; break;
+    case 5: object[name] = value; break;
+    case 6: object[name] = value; break;
+    case 7: object[name] = value; break;
+    case 8: object[name] = value; break;
+    case 9: object[name] = value; break;
+    case 10: object[name] = value; break;
+    case 11: object[name] = value; break;
+    case 12: object[name] = value; break;
+    case 13: object[name] = value; break;
+    case 14: object[name] = value; break;
+    case 15: object[name] = value; break;
+    default: object[name] = value;
   }
-  // Both are exact, so the division rounds correctly.
-  const size = digits / POWERS_OF_TEN[end - 1 - point];
-  number[0] = first > start ? -size : size;
-  return point === end - 1 ? first === start || size > 0 : bytes[end - 1] !== ZERO && size >= 1e-6;
 }
