@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { setImmediate } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { GroundgridError, throwIfAborted } from "../../core/errors.js";
 import { canStartThreads } from "../../core/package-file.js";
 import { CHUNK_BYTES } from "../../io/files/buffers.js";
@@ -17,6 +17,8 @@ const MOST_USEFUL_THREADS = 8;
 export const STREAM_THREADS: number = Math.min(availableParallelism(), 3);
 /** Enough queued chunks that a thread does not run dry while the main one works on its own. */
 const QUEUE_PER_THREAD = 3;
+/** The milliseconds that a main thread with slow takes waits for workers, in all, before it has V8 compile the stages for it too. */
+const PATIENCE = 300;
 const MOST_BYTES_IN_FLIGHT = 64 * 2 ** 20;
 
 /** Takes the result of each chunk, in order. */
@@ -92,8 +94,10 @@ export class Pool {
     let tail = Promise.resolve();
     let failed = false;
     let isTaking = false;
+    let isFirst = true;
     let enlisted = 0;
     let seen = 0;
+    let patience = PATIENCE;
 
     const freeThread = (): Thread | undefined =>
       ready.filter(({ load }) => load < QUEUE_PER_THREAD).sort((a, b) => a.load - b.load)[0];
@@ -135,12 +139,15 @@ export class Pool {
           );
         }
 
-        // This thread takes a chunk only when it has no result to hand on, since nobody else can do that.
-        while (options.isTakeSlow && ready.length > 0 && !freeThread()) {
+        // This thread takes the first chunk, and then one only when it has no result to hand on, since nobody else can do that.
+        while (options.isTakeSlow && enlisted > 0 && !isFirst && !freeThread() && !failed) {
           await setImmediate();
-          if (!isTaking || freeThread()) break;
-          await inFlight.shift()?.taken;
+          if (freeThread()) break;
+          if (isTaking) await inFlight.shift()?.taken;
+          else if (patience-- > 0) await setTimeout(1);
+          else break;
         }
+        isFirst = false;
         const free = freeThread();
         const copy = options.limit === undefined ? undefined : { ...chunk, bytes: new Uint8Array(chunk.bytes) };
         if (free) enqueue(free.process(chunk), bytes, copy);

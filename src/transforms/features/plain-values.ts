@@ -64,7 +64,7 @@ function addToList(from: DataView, start: number, end: number): boolean {
   let bits = 0;
   for (let i = 0; i < size; i += 4) {
     const word = from.getInt32(start + i, true);
-    bits |= word;
+    bits |= word << (8 * Math.max(0, i + 4 - size));
     view.setInt32(length + 1 + i, word, true);
   }
   if ((bits & 0x80808080) !== 0) return false;
