@@ -53,15 +53,7 @@ export function writeFixed(
   let at = start;
   if (value < 0 && (whole > 0 || fraction > 0)) view.setUint8(at++, 0x2d);
 
-  const high = (whole / 10_000) | 0;
-  const lead = high > 0 ? high : whole;
-  const zeros = lead >= 1000 ? 0 : lead >= 100 ? 1 : lead >= 10 ? 2 : 3;
-  view.setInt32(at, QUADS[lead] >> (8 * zeros), true);
-  at += 4 - zeros;
-  if (high > 0) {
-    view.setInt32(at, QUADS[whole - high * 10_000], true);
-    at += 4;
-  }
+  at = writeWhole(view, at, whole);
   if (decimals === 0) return at;
 
   view.setUint8(at++, POINT);
@@ -75,6 +67,25 @@ export function writeFixed(
   }
   view.setInt32(at, QUADS[fraction | 0] >> (8 * (4 - left)), true);
   return at + left;
+}
+
+/** A whole number below 10⁸. */
+function writeWhole(view: DataView, at: number, whole: number): number {
+  const high = (whole / 10_000) | 0;
+  const lead = high > 0 ? high : whole;
+  const zeros = +(lead < 1000) + +(lead < 100) + +(lead < 10);
+  view.setInt32(at, QUADS[lead] >> (8 * zeros), true);
+  if (high === 0) return at + 4 - zeros;
+  view.setInt32(at + 4 - zeros, QUADS[whole - high * 10_000], true);
+  return at + 8 - zeros;
+}
+
+/** A point and four decimals, without the zeros that end them. One decimal stays. */
+function writeFraction(view: DataView, at: number, fraction: number): number {
+  const digits = QUADS[fraction];
+  view.setUint8(at, POINT);
+  view.setInt32(at + 1, digits, true);
+  return at + 5 - (Math.clz32((digits & 0x0f0f0f0f) | 1) >> 3);
 }
 
 /** As {@link writeFixed}, without the zeros that end the fraction. One decimal stays, so that readers see a real number. */
@@ -107,10 +118,7 @@ export function writeGridValue(view: DataView, start: number, value: number): nu
   view.setInt32(start, lead >> (8 * zeros), true);
   const at = start + 4 - zeros;
   view.setInt32(at, QUADS[whole - high * 10_000], true);
-  view.setUint8(at + 4, POINT);
-  const digits = QUADS[fraction];
-  view.setInt32(at + 5, digits, true);
-  return at + 9 - (Math.clz32((digits & 0x0f0f0f0f) | 1) >> 3);
+  return writeFraction(view, at + 4, fraction);
 }
 
 /** Writes the shortest text that reads back as the same double. */
@@ -118,7 +126,13 @@ export function writeExact(view: DataView, start: number, values: Float64Array, 
   const value = values[index];
   const size = Math.abs(value);
   // Most coordinates were once written with 15 digits or fewer, and for those the fixed form is the shortest.
-  const decimals = Math.floor(size * 10_000 + 0.5) / 10_000 === size ? 4 : size < 1000 ? 12 : 8;
+  const units = Math.floor(size * 10_000 + 0.5);
+  if (size < 1e7 && units / 10_000 === size) {
+    const whole = size | 0;
+    view.setUint8(start, 0x2d);
+    return writeFraction(view, writeWhole(view, start + +(value < 0), whole), (units - whole * 10_000) | 0);
+  }
+  const decimals = size < 1000 ? 12 : 8;
   const scale = POWERS_OF_TEN[decimals];
   if (size < 1e7 && Math.floor(size * scale + 0.5) / scale === size) {
     return writeRounded(view, start, values, index, decimals);

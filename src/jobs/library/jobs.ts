@@ -1,4 +1,5 @@
 // The other commands as the library has them: with their options checked, and file URLs for paths.
+// Each is loaded when it is called, so that a program starts without those that it does not use.
 import type { Crs } from "../../core/crs.js";
 import { badOption, GroundgridError } from "../../core/errors.js";
 import { checkOptionNames, kindOf } from "../../core/options.js";
@@ -7,17 +8,15 @@ import type { Design } from "../../design/outcome.js";
 import { INPUT_TABLE } from "../../engine/option-tables.js";
 import { type LayerSource, pathOf } from "../../io/files/source-stream.js";
 import type { InputOptions } from "../../io/open-layer.js";
-import * as adjusting from "../adjust/adjust.js";
-import * as batching from "../batch/batch.js";
+import type * as adjusting from "../adjust/adjust.js";
 import type { BatchOptions } from "../batch/options.js";
 import type { BatchSummary } from "../batch/summary.js";
-import * as working from "../batch/worker.js";
-import * as designing from "../design/design.js";
-import * as refitting from "../design/refit.js";
-import * as informing from "../info/info.js";
-import * as reducing from "../reduce/reduce.js";
+import type * as working from "../batch/worker.js";
+import type * as designing from "../design/design.js";
+import type * as refitting from "../design/refit.js";
+import type * as informing from "../info/info.js";
+import type * as reducing from "../reduce/reduce.js";
 import type { Verification, VerifyOptions } from "../verify/types.js";
-import * as verifying from "../verify/verify.js";
 import { withEnds } from "./ends.js";
 import * as tables from "./option-tables.js";
 
@@ -29,14 +28,24 @@ export interface Heard {
 /** Reads a whole layer, and describes it. An unknown CRS or a bad feature is reported, not refused. */
 export function layerInfo(input: LayerSource, options: InputOptions & Heard = {}): Promise<informing.LayerInfo> {
   return checked("layerInfo()", options, { ...INPUT_TABLE, format: true }, () =>
-    withEnds([input], undefined, ([{ path, piped }]) => informing.layerInfo(path, { ...options, piped }), true),
+    withEnds(
+      [input],
+      undefined,
+      async ([{ path, piped }]) => (await import("../info/info.js")).layerInfo(path, { ...options, piped }),
+      true,
+    ),
   );
 }
 
 /** Designs the grid of least distortion for a layer's terrain. */
 export function designGrid(input: LayerSource, options: designing.DesignOptions & Heard): Promise<Design> {
   return checked("designGrid()", options, tables.DESIGN_TABLE, () =>
-    withEnds([input], undefined, ([{ path, piped }]) => designing.designGrid(path, { ...options, ...{ piped } }), true),
+    withEnds(
+      [input],
+      undefined,
+      async ([{ path, piped }]) => (await import("../design/design.js")).designGrid(path, { ...options, ...{ piped } }),
+      true,
+    ),
   );
 }
 
@@ -45,7 +54,9 @@ export function refitGrid(
   crs: string | Crs,
   options: refitting.RefitOptions & Heard = {},
 ): Promise<refitting.RefitResult> {
-  return checked("refitGrid()", options, tables.REFIT_TABLE, () => refitting.refitGrid(crs, options));
+  return checked("refitGrid()", options, tables.REFIT_TABLE, async () =>
+    (await import("../design/refit.js")).refitGrid(crs, options),
+  );
 }
 
 /** Checks an output against its input, with readers of its own. It may be given the options that `convert()` had. */
@@ -54,8 +65,8 @@ export function verify(
   output: string | URL,
   options: VerifyOptions & Heard = {},
 ): Promise<Verification> {
-  return checked("verify()", options, tables.VERIFY_TABLE, () =>
-    verifying.verify(asPath(input), asPath(output), options),
+  return checked("verify()", options, tables.VERIFY_TABLE, async () =>
+    (await import("../verify/verify.js")).verify(asPath(input), asPath(output), options),
   );
 }
 
@@ -65,8 +76,8 @@ export function reduceCsv(
   output: string | URL,
   options: reducing.ReduceOptions & Heard = {},
 ): Promise<reducing.ReduceSummary> {
-  return checked("reduceCsv()", options, tables.REDUCE_TABLE, () =>
-    reducing.reduceCsv(asPath(input), asPath(output), options),
+  return checked("reduceCsv()", options, tables.REDUCE_TABLE, async () =>
+    (await import("../reduce/reduce.js")).reduceCsv(asPath(input), asPath(output), options),
   );
 }
 
@@ -77,8 +88,8 @@ export function adjustCsv(
   output: string | URL,
   options: adjusting.AdjustOptions & Heard = {},
 ): Promise<adjusting.AdjustSummary> {
-  return checked("adjustCsv()", options, tables.ADJUST_TABLE, () =>
-    adjusting.adjustCsv(asPath(points), asPath(observations), asPath(output), options),
+  return checked("adjustCsv()", options, tables.ADJUST_TABLE, async () =>
+    (await import("../adjust/adjust.js")).adjustCsv(asPath(points), asPath(observations), asPath(output), options),
   );
 }
 
@@ -88,7 +99,7 @@ export function adjustCsv(
  */
 export async function convertBatch(patterns: string | readonly string[], options: BatchOptions): Promise<BatchSummary> {
   checkOptionNames(options, tables.BATCH_TABLE, "convertBatch()");
-  const summary = await batching.convertBatch(patterns, options);
+  const summary = await (await import("../batch/batch.js")).convertBatch(patterns, options);
   // Those that the worker of a queue has met may have been worded for the command.
   for (const file of summary.files)
     if (file.status === "failed") file.error = GroundgridError.from(file.error).toJSON();
@@ -98,7 +109,7 @@ export async function convertBatch(patterns: string | readonly string[], options
 /** Converts the jobs of a queue, until `signal` aborts. */
 export async function runWorker(options: working.WorkerOptions): Promise<void> {
   checkOptionNames(options, tables.WORKER_TABLE, "runWorker()");
-  return working.runWorker(options);
+  return (await import("../batch/worker.js")).runWorker(options);
 }
 
 async function checked<T extends object>(
