@@ -38,7 +38,7 @@ export { createSurface, enlargedEllipsoid, type Surface } from "./geodesy/surfac
 export type { AngleUnit } from "./io/csv/angles.js";
 export type { CsvOptions } from "./io/csv/table.js";
 export type { WriteOptions } from "./io/destination.js";
-export type { FieldSpec } from "./io/fields/fixed.js";
+export type { FieldSpec } from "./io/fields/fitted-text.js";
 export type { LayerSource } from "./io/files/source-stream.js";
 export type { LayerTarget } from "./io/files/target-stream.js";
 export type { FormatName } from "./io/formats.js";

@@ -1,15 +1,11 @@
-import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { type Batch, KIND_NAMES, Kind } from "../../core/batch.js";
 import { badOption, GroundgridError, userError } from "../../core/errors.js";
-import type { Field, FieldType } from "../../core/layer.js";
+import type { FieldType } from "../../core/layer.js";
 import { checkOptionNames, kindOf, type OptionTable } from "../../core/options.js";
 import type { FormatTraits } from "../format.js";
-import { isCalendarDate, plainNumber } from "../text/values.js";
-import { RowAttributes } from "./row-attributes.js";
-import { type Column, emptySchemaScan, type Schema, valueText } from "./schema.js";
-
-/** A column as the user fixes it. A `width` that is left out is found from the values. A number with a width has 0 `decimals` by default. */
-export type FieldSpec = Pick<Field, "name" | "type"> & Partial<Pick<Field, "width" | "decimals">>;
+import { ENTRY } from "../json/attributes.js";
+import { type FieldSpec, FittedText, unfit } from "./fitted-text.js";
+import { type Column, emptySchemaScan, type Schema } from "./schema.js";
 
 const SPEC_TABLE: OptionTable<FieldSpec> = { name: true, type: true, width: true, decimals: true };
 const TYPES: readonly FieldType[] = ["text", "number", "boolean", "date"];
@@ -25,12 +21,14 @@ const KIN: readonly Kind[][] = [
 /** The columns that a writer was given, and the check that every feature fits them. */
 export class FixedFields {
   private readonly specs = new Map<string, FieldSpec>();
+  private readonly text: FittedText;
 
   constructor(
     specs: readonly FieldSpec[],
     private readonly traits: FormatTraits,
-    private readonly cutText = false,
+    cutText = false,
   ) {
+    this.text = new FittedText(cutText);
     if (!traits.isTable)
       throw badOption(`"fields" fixes the columns of a table, and ${traits.title} has none. Leave it out.`);
     if (!Array.isArray(specs))
@@ -75,35 +73,26 @@ export class FixedFields {
 
   /** Gives each value its column's type, and refuses a feature that does not fit, or has more than `whole` holds. */
   hold(batch: Batch, whole: Schema | undefined): void {
-    const held = new RowAttributes();
+    const attributes = this.text.copy(batch);
+    const specs = [...this.specs.values()];
+    // They are the first keys to be numbered, so any other has a higher number.
+    for (const { name } of specs) attributes.key(name, 0);
     for (let feature = 0; feature < batch.count; feature++) {
       if (batch.isRejected(feature)) continue;
       try {
-        const members = batch.attributes.members(feature);
-        const properties: Members = new Map(batch.attributes.properties(feature));
-        if (whole) this.requireNoMore(batch, feature, whole, [...properties.keys()], members);
-        for (const spec of this.specs.values()) {
-          const value = properties.get(spec.name) ?? null;
-          if (value !== null) properties.set(spec.name, this.fitted(batch, feature, spec, value));
-        }
-        held.rows[feature] = { properties, members };
+        const keys = attributes.locate(feature);
+        const count = (attributes.firstEntry[feature + 1] - attributes.firstEntry[feature]) / ENTRY.size;
+        for (let i = 0; whole && i < count; i++) if (keys[i].number >= specs.length) throw unlisted(keys[i].name);
+        if (whole) this.requireSameGeometry(batch, feature, whole);
+        for (let i = 0; i < specs.length; i++) this.text.fit(batch, feature, attributes.entryOf(i), specs[i]);
       } catch (error) {
         batch.reject(feature, userError(error));
       }
     }
-    batch.attributes = held;
+    batch.attributes = this.text.end();
   }
 
-  private requireNoMore(
-    batch: Batch,
-    feature: number,
-    whole: Schema,
-    names: string[],
-    members: Members | undefined,
-  ): void {
-    const field = names.find((name) => !this.specs.has(name)) ?? members?.keys().next().value;
-    if (field !== undefined)
-      throw unfit(field, 'It is neither in "fields" nor in the first feature, so it has no column. List it');
+  private requireSameGeometry(batch: Batch, feature: number, whole: Schema): void {
     const kind = batch.kinds[feature];
     const isForeign = !whole.kinds[kind] && batch.vertexOf(feature) < batch.vertexOf(feature + 1);
     const extra =
@@ -111,39 +100,6 @@ export class FixedFields {
     if (!isForeign && !extra) return;
     const reason = `With all its "fields" given, a table takes its geometry from the first feature, and this ${KIND_NAMES[kind]}${extra ? ` with ${extra}` : ""} is unlike it. Leave "fields" out, or write it apart.`;
     throw new GroundgridError("GEOMETRY_NOT_STORABLE", reason);
-  }
-
-  private fitted(batch: Batch, feature: number, spec: FieldSpec, value: Exclude<Value, null>): Value {
-    const { name, type, width = Number.POSITIVE_INFINITY, decimals } = spec;
-    let text = valueText(value);
-    const isOfType = {
-      text: true,
-      number: value instanceof NumberText,
-      boolean: typeof value === "boolean",
-      date: typeof value === "string" && isCalendarDate(value),
-    }[type];
-    if (!isOfType)
-      throw unfit(name, `The value ${JSON.stringify(text.slice(0, 40))} is no ${type}. Change it, or the field's type`);
-    if (type === "boolean" || type === "date") return value;
-    if (type === "number" && decimals !== undefined) {
-      const exact = plainNumber(text);
-      const [whole, fraction = ""] = exact.split(".");
-      const isExact = !/e/i.test(exact) && !/[1-9]/.test(fraction.slice(decimals));
-      const kept = decimals > 0 ? `${whole}.${fraction.slice(0, decimals).padEnd(decimals, "0")}` : whole;
-      text = isExact ? kept : Number(text).toFixed(decimals);
-      if (!isExact)
-        batch.warn(
-          feature,
-          "VALUE_ROUNDED",
-          `Values of the field ${name} are rounded to the ${decimals} decimals that "fields" gives it.`,
-        );
-    }
-    const bytes = Buffer.from(text);
-    if (bytes.length <= width) return type === "text" ? text : new NumberText(text);
-    if (type === "number" || !this.cutText)
-      throw unfit(name, `The value takes ${bytes.length} bytes, and "fields" gives it ${width}. Widen the field`);
-    batch.warn(feature, "TEXT_CUT", `Text of the field ${name} is cut to ${width} bytes, as --cut-text allows.`);
-    return bytes.toString("utf8", 0, Buffer.alloc(width).write(text));
   }
 }
 
@@ -171,6 +127,6 @@ function has(batch: Batch, values: Float64Array | null, feature: number): boolea
   );
 }
 
-function unfit(field: string, reason: string): GroundgridError {
-  return new GroundgridError("VALUE_NOT_STORABLE", `${reason}.`, { field });
+function unlisted(field: string): GroundgridError {
+  return unfit(field, 'It is neither in "fields" nor in the first feature, so it has no column. List it');
 }
