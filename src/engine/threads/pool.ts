@@ -94,7 +94,6 @@ export class Pool {
     let tail = Promise.resolve();
     let failed = false;
     let isTaking = false;
-    let isFirst = true;
     let enlisted = 0;
     let seen = 0;
     let patience = PATIENCE;
@@ -139,15 +138,14 @@ export class Pool {
           );
         }
 
-        // This thread takes the first chunk, and then one only when it has no result to hand on, since nobody else can do that.
-        while (options.isTakeSlow && enlisted > 0 && !isFirst && !freeThread() && !failed) {
+        // This thread takes a chunk only when it has no result to hand on, since nobody else can do that.
+        while (options.isTakeSlow && enlisted > 0 && !freeThread() && !failed) {
           await setImmediate();
           if (freeThread()) break;
           if (isTaking) await inFlight.shift()?.taken;
           else if (patience-- > 0) await setTimeout(1);
           else break;
         }
-        isFirst = false;
         const free = freeThread();
         const copy = options.limit === undefined ? undefined : { ...chunk, bytes: new Uint8Array(chunk.bytes) };
         if (free) enqueue(free.process(chunk), bytes, copy);

@@ -197,8 +197,7 @@ export class JsonAttributes extends RowAttributes {
       const words = new Int32Array(bytes.length < 4 ? 0 : Math.ceil(bytes.length / 4));
       for (let i = 0; i < words.length; i++) words[i] = bytes.readInt32LE(Math.min(4 * i, bytes.length - 4));
       key = {
-        // V8's own copy, which it compares by address when the name is a property's.
-        name: Object.keys({ __proto__: null, [name]: 0 })[0],
+        name,
         isMember,
         bytes,
         words,

@@ -1,3 +1,4 @@
+import type { Batch } from "../../core/batch.js";
 import { ByteWriter } from "../../io/files/byte-writer.js";
 import { ENTRY, type JsonAttributes } from "../../io/json/attributes.js";
 import { readNumber } from "../../io/json/read-number.js";
@@ -30,9 +31,10 @@ export interface PlainValues {
 }
 
 /** Reads them in one go, since one call makes all the strings in half the time. Slices would keep their whole parent alive. */
-export function plainValues(attributes: JsonAttributes, features: number): PlainValues {
-  const count = attributes.firstEntry[features] / ENTRY.size;
-  const [numbers, places] = [new Float64Array(count), new Int32Array(count)];
+export function plainValues(batch: Batch, attributes: JsonAttributes): PlainValues {
+  const count = attributes.firstEntry[batch.count] / ENTRY.size;
+  const numbers = batch.scratch("plain numbers", count);
+  const places = new Int32Array(batch.scratch("plain places", count).buffer, 0, count);
   list.length = 0;
   list.text("[");
   readEntries(attributes, numbers, places);

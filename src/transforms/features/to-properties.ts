@@ -13,19 +13,21 @@ type Plain = Record<string, unknown>;
 export class PropertyMaker {
   /** Those of the latest feature, if it has any. */
   members: Plain | undefined;
-  private readonly attributes: JsonAttributes;
   private readonly values: PlainValues;
-  private readonly columns: (Float64Array | undefined)[];
+  private readonly columns: Float64Array[];
 
-  /** `added` are the fields that are still columns of the batch. */
+  /** `added` are the fields that are still columns of the batch. `first` is the first feature that will be asked for. */
   constructor(
     batch: Batch,
+    private readonly attributes: JsonAttributes,
+    first: number,
     private readonly layer: Layer,
     private readonly added: readonly Field[],
   ) {
-    this.attributes = batch.attributes as JsonAttributes;
-    this.values = plainValues(this.attributes, batch.count);
-    this.columns = added.map(({ name }) => batch.columns.get(name));
+    this.values = plainValues(batch, attributes);
+    this.columns = added.map(({ name }) => batch.columns.get(name) ?? batch.column(name));
+    // {@link setAt} is quick only with V8's own copy of a name.
+    for (const key of attributes.locate(first)) [key.name] = Object.keys({ __proto__: null, [key.name]: 0 });
   }
 
   properties(feature: number, origin: Origin): Plain | null {
@@ -61,7 +63,7 @@ export class PropertyMaker {
       else setAt(position, properties, name, value);
     }
     for (let i = 0; i < added.length; i++)
-      setAt(count + i, properties, added[i].name, addedValue(added[i], columns[i]?.[feature]));
+      setAt(count + i, properties, added[i].name, addedValue(added[i], columns[i][feature]));
     if (odd & 1) origin.properties = attributes.properties(feature) ?? undefined;
     if (odd & 2) origin.members = attributes.members(feature);
     return attributes.hasProperties[feature] || added.length > 0 ? properties : null;
