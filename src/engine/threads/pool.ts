@@ -17,8 +17,6 @@ const MOST_USEFUL_THREADS = 8;
 export const STREAM_THREADS: number = Math.min(availableParallelism(), 3);
 /** Enough queued chunks that a thread does not run dry while the main one works on its own. */
 const QUEUE_PER_THREAD = 3;
-/** The milliseconds that a main thread with slow takes waits for workers, in all, before it has V8 compile the stages for it too. */
-const PATIENCE = 300;
 const MOST_BYTES_IN_FLIGHT = 64 * 2 ** 20;
 
 /** Takes the result of each chunk, in order. */
@@ -29,6 +27,8 @@ export interface PassOptions extends ProcessorOptions {
   progress?: () => number;
   /** Taking a result is much of the work, as where it becomes Features. */
   isTakeSlow?: boolean;
+  /** With that: about how many milliseconds in all this thread waits for its workers, before it converts chunks too. */
+  patience?: number;
   /** Stop at the feature that makes this many written. Nothing past it counts, not even a fault. */
   limit?: number;
 }
@@ -96,7 +96,7 @@ export class Pool {
     let isTaking = false;
     let enlisted = 0;
     let seen = 0;
-    let patience = PATIENCE;
+    let { patience = 0 } = options;
 
     const freeThread = (): Thread | undefined =>
       ready.filter(({ load }) => load < QUEUE_PER_THREAD).sort((a, b) => a.load - b.load)[0];

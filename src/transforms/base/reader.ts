@@ -38,6 +38,9 @@ export interface Opener {
   onEnd?(): void;
 }
 
+/** In milliseconds, what it costs V8 to compile the stages for a thread. One that makes Features mostly has enough to do. */
+const PATIENCE = 300;
+
 /** A reading stream's part in a pipeline. It runs the steps that follow it on the engine's threads, as `convert()` does. */
 export class Reader {
   readonly plumbing: Plumbing;
@@ -136,6 +139,7 @@ export class Reader {
         await pool.run(along(route), taskOf(reader, route, columns !== undefined), take, {
           progress: () => reader.source.progress(),
           isTakeSlow: true,
+          patience: route.writer ? 0 : PATIENCE,
         });
       }
     } finally {
