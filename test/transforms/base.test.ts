@@ -108,6 +108,21 @@ describe("a table's writer", () => {
       expect(readFileSync(path(`direct.${ending}`))).toEqual(readFileSync(path(`spooled.${ending}`)));
   });
 
+  test("gives each value its column, whatever the order of the keys", async () => {
+    const { path, text } = workspace();
+    const rows = [
+      { a: "x", n: 1.5, ok: true },
+      { a: 'y"z', n: -12, ok: false },
+      { ok: null, a: null, n: 0.25 },
+      { ok: true, a: "w", n: null },
+      { n: 3 },
+      {},
+    ];
+    await pipeline(Readable.from(rows.map((row) => feature(point(1, 2), row))), writeLayer(path("out.shp")));
+    const body = [" x    1.50T", ' y"z-12.00F', "      0.25 ", " w        T", "      3.00 ", " ".repeat(11)];
+    expect(text("out.dbf").slice(32 * 4 + 1, -1)).toBe(body.join(""));
+  });
+
   test("begins again where a second source brings other columns", async () => {
     const { path } = workspace();
     const writer = writeLayer(path("out.shp"));
@@ -122,6 +137,17 @@ describe("a table's writer", () => {
     expect(written.map(({ properties }) => properties.late)).toEqual([...Array(100).fill(null), "yes", "yes"]);
     expect(written[99].properties).toMatchObject((await readLayer(SHAPEFILE).toArray())[99].properties);
   });
+});
+
+test("the library loads no job's packages until the job is called", () => {
+  const program = `import { createRequire } from "node:module";
+    import { verify } from ${JSON.stringify(join(ROOT, "dist/index.js"))};
+    const isLoaded = () => Object.keys(createRequire(import.meta.url).cache).some((file) => /node_modules.shapefile/.test(file));
+    const before = isLoaded();
+    await verify(${JSON.stringify(SHAPEFILE)}, ${JSON.stringify(SHAPEFILE)});
+    console.log([before, isLoaded()].join());`;
+  const { stdout } = spawnSync(process.execPath, ["--input-type=module", "-e", program], { timeout: 60_000 });
+  expect(String(stdout)).toBe("false,true\n");
 });
 
 test("a reader that is left unread does not keep the process alive", () => {

@@ -248,6 +248,24 @@ describe("a writer's fields", () => {
     ]);
   });
 
+  test("pad and round numbers, and count text in bytes", async () => {
+    const { path, text } = workspace();
+    const rows = [
+      { area: -7, ref: "ñ".repeat(10) },
+      { area: 1234567.5, ref: "\\".repeat(20) },
+      { area: 1e-7, ref: true },
+      { area: null, ref: [1] },
+      { area: 12345678 },
+      { ref: "ñ".repeat(11) },
+    ];
+    const refused = [];
+    const options = { fields: fields.slice(0, 2), onWarning() {}, onReject: ({ feature }) => refused.push(feature) };
+    await pipeline(Readable.from(rows.map((each) => row(each))), writeLayer(path("out.csv"), options));
+    const lines = [`${"ñ".repeat(10)},-7.00`, `${"\\".repeat(20)},1234567.50`, "true,0.00", "[1],"];
+    expect(text("out.csv")).toBe(`x,y,ref,area\n${lines.map((line) => `1.0,2.0,${line}\n`).join("")}`);
+    expect(refused).toEqual([5, 6]);
+  });
+
   test("may be only some, or have no width", async () => {
     const found = await written([row({ n: 1, code: 12 }), row({ n: 22, code: 345 })], {
       fields: [{ name: "code", type: "text" }],

@@ -1,5 +1,5 @@
-// A batch as one run of bytes: its arrays one after another, and its attributes as JSON text. It is how a batch comes
-// back from a thread to become Features, and how it waits on disk for a table's columns. It never outlives a run.
+// A batch as one run of bytes: its arrays and added columns one after another, and its attributes as JSON text. It is how
+// a batch comes back from a thread to become Features, and how it waits on disk for a table's columns. It never outlives a run.
 
 import type { Members } from "../../core/attributes.js";
 import type { Batch, Kind, Outline, Role } from "../../core/batch.js";
@@ -38,7 +38,7 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     if (rewind) rewindRings(batch, !layer.crs.projection);
     const { count, pathCount, vertexCount, attributes: given, z, m } = batch;
     const attributes = given instanceof JsonAttributes && given.textBytes > 0 ? given : text.copy(batch);
-    const columns = (layer.added ?? []).map(({ name }) => name).filter((name) => batch.columns.has(name));
+    const columns = (layer.added ?? []).map(({ name }) => name);
     const extras = Buffer.from(extrasText([[...batch.rejected], [...batch.outlines], columns]));
     const { firstEntry, textBytes } = attributes;
     const head = [count, pathCount, vertexCount, z ? 1 : 0, m ? 1 : 0, firstEntry[count], textBytes, extras.length];
@@ -56,7 +56,7 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     put(batch.filtered, count);
     put(extras, extras.length);
     put(attributes.bytes, textBytes);
-    for (const name of columns) put(batch.columns.get(name) ?? null, count);
+    for (const name of columns) put(batch.columns.get(name) ?? batch.column(name), count);
     return { count, buffers: [out.take()] };
   };
 }

@@ -25,7 +25,7 @@ export class PropertyMaker {
     private readonly added: readonly Field[],
   ) {
     this.values = plainValues(batch, attributes);
-    this.columns = added.map(({ name }) => batch.columns.get(name) ?? batch.column(name));
+    this.columns = added.map(({ name }) => batch.columns.get(name) as Float64Array);
     // {@link setAt} is quick only with V8's own copy of a name.
     for (const key of attributes.locate(first)) [key.name] = Object.keys({ __proto__: null, [key.name]: 0 });
   }
