@@ -16,6 +16,7 @@ import { BINARY_BYTES, type DbfField } from "./dbf-header.js";
 export const INDEX_SIZE = 3;
 
 const SPACE = 0x20;
+const EIGHT_SPACES = Buffer.alloc(8, SPACE).readDoubleLE();
 const ZERO = 0x30;
 const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
 /** Stars for a value that did not fit, and how C libraries print NaN. */
@@ -122,7 +123,7 @@ export class DbfAttributes implements Attributes, JsonCells {
   private trimmedEnd(start: number, width: number): number {
     const { bytes, view } = this;
     let end = start + width;
-    while (end >= start + 4 && view.getInt32(end - 4) === 0x20202020) end -= 4;
+    while (end >= start + 8 && view.getFloat64(end - 8, true) === EIGHT_SPACES) end -= 8;
     while (end > start && (bytes[end - 1] === SPACE || bytes[end - 1] === 0)) end--;
     return end;
   }

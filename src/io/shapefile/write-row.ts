@@ -6,7 +6,7 @@ import { type Column, valueText } from "../fields/schema.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
-import { BACKSLASH, LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
+import { LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
 import { NUMBER_BYTES, writeFixed } from "../text/decimal.js";
 import { plainNumber } from "../text/values.js";
 import { DbfAttributes } from "./dbf-attributes.js";
@@ -14,6 +14,7 @@ import { rowBytesOf, TEXT_BYTES } from "./dbf-header.js";
 import type { ShapefileEncoding } from "./encoding.js";
 
 const SPACE = 0x20;
+const SPACES = 0x20202020;
 
 /** Writes the rows of a DBF. A null is a blank value, whatever its type. */
 export class RowWriter {
@@ -37,7 +38,7 @@ export class RowWriter {
   /** Blanks a row for each feature, ready to be filled in. */
   begin(batch: Batch): void {
     const size = this.rowBytes * batch.count;
-    this.out.reserve(size);
+    this.out.reserve(size + 4);
     this.out.bytes.fill(SPACE, 0, size);
     this.values = this.added.map(({ name }) => batch.columns.get(name));
     const { attributes } = batch;
@@ -97,32 +98,40 @@ export class RowWriter {
     return refusal;
   }
 
-  /** {@link writeValue} for a null, a boolean, and plain text and numbers that fit, without making a string. Declines all else. */
+  /**
+   * {@link writeValue} for a null, a boolean, and plain text and numbers that fit, without making a string. Declines all
+   * else. It writes whole words, and blanks again what they overrun: nothing to the right has been written yet.
+   */
   private copyEntry({ bytes, view, entries }: JsonAttributes, at: number, { type, width, decimals }: Column): boolean {
-    const { bytes: row, length: cell } = this.out;
+    const { view: row, length: cell } = this.out;
     const start = entries[at + ENTRY.valueStart];
     const end = entries[at + ENTRY.valueEnd];
     const first = bytes[start];
+    if (end + 4 > bytes.length) return false;
     if (first === QUOTE) {
       const size = end - start - 2;
       if (type !== "text" || size === 0 || size > width || bytes[end - 2] === SPACE) return false;
-      for (let i = 0; i < size; i++) {
-        const byte = bytes[start + 1 + i];
+      for (let i = 0; i < size; i += 4) {
+        const word = view.getInt32(start + 1 + i, true);
+        // A byte of this is 0 where the word has a backslash.
+        const other = word ^ 0x5c5c5c5c;
         // What has been copied so far is how the text starts.
-        if (byte === BACKSLASH) return false;
-        row[cell + i] = byte;
+        if (((other - 0x01010101) & ~other & 0x80808080) !== 0) return false;
+        row.setInt32(cell + i, word, true);
       }
+      row.setInt32(cell + size, SPACES);
     } else if (first <= 0x39) {
       const point = type === "number" ? likelyPointOf(bytes, view, start, end, decimals) : -1;
       const size = point - start + (decimals > 0 ? decimals + 1 : 0);
       if (point < 0 || size > width || end - start > size) return false;
-      let to = cell + width - size;
-      for (let from = start; from < end; from++) row[to++] = bytes[from];
-      if (point === end && decimals > 0) row[to++] = 0x2e;
-      while (to < cell + width) row[to++] = 0x30;
+      const to = cell + width - size;
+      for (let i = 0; i < end - start; i += 4) row.setInt32(to + i, view.getInt32(start + i, true), true);
+      for (let i = end - start; i < size; i += 4) row.setInt32(to + i, 0x30303030);
+      if (decimals > 0) row.setUint8(to + point - start, 0x2e);
+      row.setInt32(cell + width, SPACES);
     } else if (first !== LETTER_N) {
       if (type !== "boolean") return false;
-      row[cell] = first === LETTER_T ? 0x54 : 0x46;
+      row.setUint8(cell, first === LETTER_T ? 0x54 : 0x46);
     }
     return true;
   }
