@@ -2,6 +2,7 @@ import type { Transform } from "node:stream";
 import { type Layer, withAddedFields } from "../core/layer.js";
 import { pick } from "../core/pick.js";
 import { HEIGHT_OPTIONS, planStages } from "../engine/plan.js";
+import { addedValue } from "../io/fields/added-value.js";
 import { warnOfReplacement } from "../io/fields/replaced.js";
 import { type LayerSource, sourceOf } from "../io/files/source-stream.js";
 import { setOwn } from "../io/json/stringify.js";
@@ -14,7 +15,6 @@ import { BatchStream } from "./base/batch-stream.js";
 import type { StageOptions } from "./base/step.js";
 import { type Feature, LAYER, ORIGIN } from "./features/carried.js";
 import { GeometryBuilder } from "./features/to-feature.js";
-import { addedValue } from "./features/to-properties.js";
 
 export interface OverlayStreamOptions
   extends StageOptions,

@@ -2,6 +2,7 @@ import { NumberText } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
 import type { GroupTotals } from "../../core/summary.js";
+import { addedValue } from "../../io/fields/added-value.js";
 import { toPlain } from "../../io/json/stringify.js";
 import { roundTo } from "../../io/text/decimal.js";
 import { fieldValue, searchFields, spellingAmong, type Wanted } from "../../stages/select/field-search.js";
@@ -38,10 +39,7 @@ export function batchTotals(by: string[], layer: Layer): (batch: Batch) => Batch
 
   function valueAt(batch: Batch, feature: number, i: number): GroupValue {
     const field = own[i];
-    if (field) {
-      const value = batch.columns.get(field.name)?.[feature] ?? Number.NaN;
-      return !Number.isFinite(value) ? null : field.type === "boolean" ? value === 1 : roundTo(value, field.decimals);
-    }
+    if (field) return addedValue(field, batch.columns.get(field.name)?.[feature]);
     const value = batch.attributes.get(feature, names[i]);
     if (value !== undefined && !(typeof value === "number" && Math.abs(value) >= 2 ** 53)) return groupValue(value);
     // Two long identifiers may be one double.

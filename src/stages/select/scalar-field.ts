@@ -1,8 +1,8 @@
 import { NumberText } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
+import { addedValue } from "../../io/fields/added-value.js";
 import { stringifyValue } from "../../io/json/stringify.js";
-import { roundTo } from "../../io/text/decimal.js";
 import { fieldValue, spellingAmong } from "./field-search.js";
 import { numberIn, type Scalar } from "./sql/values.js";
 
@@ -17,12 +17,7 @@ export function scalarField(
       [...added, ...fields].map((field) => field.name),
     ) ?? wanted;
   const column = added.find((field) => field.name === name);
-  if (column) {
-    return (batch, feature) => {
-      const value = batch.columns.get(name)?.[feature] ?? Number.NaN;
-      return !Number.isFinite(value) ? null : column.type === "boolean" ? value === 1 : roundTo(value, column.decimals);
-    };
-  }
+  if (column) return (batch, feature) => addedValue(column, batch.columns.get(name)?.[feature]);
   return (batch, feature) => {
     const plain = batch.attributes.get(feature, name);
     if (typeof plain === "string" || typeof plain === "boolean" || plain === null) return plain;

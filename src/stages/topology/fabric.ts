@@ -5,8 +5,8 @@ import type { Field, Layer } from "../../core/layer.js";
 import { summarizeCrs } from "../../crs/write/summary.js";
 import { mended, polygonsOf } from "../../geometry/overlay/clip.js";
 import { type Box, boxesMeet, boxOf, padded } from "../../geometry/overlay/region.js";
+import { addedValue } from "../../io/fields/added-value.js";
 import { ObjectText } from "../../io/json/object-text.js";
-import { roundTo } from "../../io/text/decimal.js";
 import { addPolygons, type ClippingPlane, clippingPlane, offPlane, polygonsOnPlane } from "../clipping-plane.js";
 import { Findings, measureFields } from "./findings.js";
 import { GapFinder, type Void } from "./gaps.js";
@@ -128,10 +128,7 @@ export class Fabric {
       see?.(finding);
       if (batch.count === 0) text.begin(BATCH_FINDINGS);
       const properties: Record<string, unknown> = { kind: finding.kind, ids: finding.ids.join(",") };
-      for (const { name, decimals } of measures) {
-        const value = finding[name as "width"];
-        properties[name] = Number.isFinite(value) ? roundTo(value, decimals) : null;
-      }
+      for (const field of measures) properties[field.name] = addedValue(field, finding[field.name as "width"]);
       properties.reason = finding.reason;
       const feature = addPolygons(batch, finding.polygons, (x, y) => batch.addVertex(...plane.unproject(x, y)));
       text.add(feature, properties, undefined, undefined, measures);

@@ -1,6 +1,7 @@
 import { Batch } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
 import type { Warning } from "../../core/warnings.js";
+import { addedValue } from "../../io/fields/added-value.js";
 import { warnOfReplacement } from "../../io/fields/replaced.js";
 import { setOwn } from "../../io/json/stringify.js";
 import { type Feature, LAYER, ORIGIN } from "../features/carried.js";
@@ -8,7 +9,6 @@ import { addGeometry, FeatureAttributes } from "../features/from-feature.js";
 import type { Foresight, Load } from "../features/load.js";
 import { spreadableObject } from "../features/spreadable.js";
 import { GeometryBuilder } from "../features/to-feature.js";
-import { addedValue } from "../features/to-properties.js";
 import type { Route } from "./route.js";
 import type { Step } from "./step.js";
 

@@ -1,8 +1,8 @@
 import type { Batch } from "../../core/batch.js";
 import type { Field, Layer } from "../../core/layer.js";
+import { addedValue } from "../../io/fields/added-value.js";
 import { ENTRY, type JsonAttributes } from "../../io/json/attributes.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
-import { roundTo } from "../../io/text/decimal.js";
 import type { Origin } from "./carried.js";
 import { NULL, NUMBER, type PlainValues, plainValues, TRUE, UNREAD } from "./plain-values.js";
 import { spreadableObject } from "./spreadable.js";
@@ -68,11 +68,6 @@ export class PropertyMaker {
     if (odd & 2) origin.members = attributes.members(feature);
     return attributes.hasProperties[feature] || added.length > 0 ? properties : null;
   }
-}
-
-/** A value of an added column, as a property. */
-export function addedValue({ type, decimals }: Field, value: number = Number.NaN): number | boolean | null {
-  return !Number.isFinite(value) ? null : type === "boolean" ? value === 1 : roundTo(value, decimals);
 }
 
 /** V8 keeps what it learns of a store with its place in the code, and one that sees a single name is many times quicker. */
