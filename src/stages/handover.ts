@@ -1,8 +1,9 @@
 import { type Batch, Kind } from "../core/batch.js";
 import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
-import { AttributeText } from "../io/json/attribute-text.js";
+import { AttributeText, cellsOf } from "../io/json/attribute-text.js";
 import { JsonAttributes } from "../io/json/attributes.js";
+import { CellReader, ValueRows } from "../io/json/value-rows.js";
 import type { Stage } from "./stage.js";
 
 export interface HandoverOptions {
@@ -12,22 +13,28 @@ export interface HandoverOptions {
   plainOnly?: boolean;
   /** Features come next, so the added columns stay numbers, and are not spelled only to be read again. */
   keepsColumns?: boolean;
+  /** The route ends in Features, which are made more quickly of a table's values than of text. */
+  keepsValues?: boolean;
 }
 
 /**
  * Where a batch passes from one stream to the next without becoming Features. It leaves what Features would: the added
  * columns among the properties, and the warnings so far with the stream that raised them.
  */
-export function handoverStage({ ours, plainOnly, keepsColumns }: HandoverOptions, layer: Layer): Stage {
-  const [bare, text] = [new AttributeText(), new AttributeText()];
+export function handoverStage({ ours, plainOnly, keepsColumns, keepsValues }: HandoverOptions, layer: Layer): Stage {
+  const [bare, text, reader] = [new AttributeText(), new AttributeText(), new CellReader()];
   const { added = [] } = layer;
   return {
     layer: { ...layer, added: keepsColumns ? layer.added : undefined, fields: undefined },
     run(batch: Batch): void {
-      const json = batch.attributes instanceof JsonAttributes ? batch.attributes : undefined;
-      // Only a copy warns of the fields that are replaced, and only our own text tells beforehand that there are none.
-      if (keepsColumns && !json?.spelledNames) batch.attributes = bare.copy(batch);
-      const isDone = keepsColumns ? (batch.attributes as JsonAttributes).lacks(added) : json && added.length === 0;
+      const cells = keepsValues && !(batch.attributes instanceof ValueRows) ? cellsOf(batch.attributes) : undefined;
+      if (cells && !cells.hasMembers) batch.attributes = reader.rowsOf(batch, cells);
+      const { attributes } = batch;
+      let packable = attributes instanceof JsonAttributes || attributes instanceof ValueRows ? attributes : undefined;
+      // Only a copy warns of the fields that are replaced, and only our own forms tell beforehand that there are none.
+      if (keepsColumns && !packable?.lacks([])) packable = bare.copy(batch);
+      batch.attributes = packable ?? attributes;
+      const isDone = keepsColumns ? packable?.lacks(added) : packable && added.length === 0;
       if (!isDone) batch.attributes = text.copy(batch, added, ours);
       batch.handed.push(batch.warnings.list());
       batch.warnings.clear();

@@ -4,6 +4,9 @@ import type { Field } from "../../core/layer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
 import { BACKSLASH, holds, LETTER_F, LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
+import * as Place from "../json/value-list.js";
+import { ValueRows } from "../json/value-rows.js";
+import { isShort, shortDecimals, wholeWidth } from "../text/decimal.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
 
 /** What a table must know of all its features before it writes the first. Plain data. */
@@ -68,6 +71,7 @@ export function scanSchema(scan: SchemaScan, batch: Batch): void {
   for (let feature = 0; feature < batch.count; feature++) {
     if (batch.isRejected(feature)) continue;
     if (batch.vertexOf(feature + 1) > batch.vertexOf(feature)) scan.kinds[batch.kinds[feature]]++;
+    if (attributes instanceof ValueRows) continue;
     if (attributes instanceof JsonAttributes && !attributes.rows[feature])
       scanEntries(scan, byKey, attributes, feature);
     else {
@@ -76,6 +80,9 @@ export function scanSchema(scan: SchemaScan, batch: Batch): void {
       for (const [name, value] of attributes.members(feature) ?? []) scanValue(columnOf(scan.members, name), value);
     }
   }
+  if (attributes instanceof ValueRows && batch.kept > 0)
+    for (const [i, { name }] of attributes.fields.entries())
+      scanColumn(columnOf(scan.properties, name), batch, attributes, i);
 }
 
 export function mergeSchemaScans(into: SchemaScan, more: SchemaScan): void {
@@ -131,7 +138,6 @@ function settle(name: string, { seen, bytes, whole, decimals, integer }: ColumnS
   return { name, type: "text", width, decimals: 0, coerced, ...(storage && { storage }) };
 }
 
-/** Nulls, booleans, and plain text and numbers are measured where they lie. */
 function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttributes, feature: number): void {
   const { bytes, view, entries, firstEntry } = attributes;
   const keys = attributes.locate(feature);
@@ -140,28 +146,47 @@ function scanEntries(scan: SchemaScan, byKey: ColumnScan[], attributes: JsonAttr
     byKey[key.number] ??= columnOf(key.isMember ? scan.members : scan.properties, key.name);
     if (attributes.entryOf(key.number) !== at) continue;
     const column = byKey[key.number];
-    const start = entries[at + ENTRY.valueStart];
-    const end = entries[at + ENTRY.valueEnd];
-    const first = bytes[start];
-    if (first === QUOTE) {
-      // Text that is no longer than earlier text can change nothing.
-      if ((column.seen & TEXT) !== 0 && end - start - 2 <= column.bytes) continue;
-      const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
-      if (mayBeDate || holds(bytes, start, end, BACKSLASH)) scanValue(column, attributes.valueAt(at));
-      else note(column, TEXT, end - start - 2);
-    } else if (first === LETTER_T || first === LETTER_F) note(column, BOOLEAN, end - start);
-    else if (first !== LETTER_N) {
-      const point = first > 0x39 ? -1 : likelyPointOf(bytes, view, start, end, column.decimals);
-      if (point < 0) {
-        scanValue(column, attributes.valueAt(at));
-        continue;
-      }
-      note(column, NUMBER, end - start);
-      if (point - start > column.whole) column.whole = point - start;
-      if (end - point - 1 > column.decimals) column.decimals = end - point - 1;
-      if (end - start > column.integer && point === end) column.integer = end - start;
-    }
+    if (!scanJson(column, bytes, view, entries[at + ENTRY.valueStart], entries[at + ENTRY.valueEnd]))
+      scanValue(column, attributes.valueAt(at));
   }
+}
+
+function scanColumn(column: ColumnScan, batch: Batch, rows: ValueRows, field: number): void {
+  const { numbers, places, bytes } = rows.values;
+  for (let feature = 0, cell = field; feature < batch.count; feature++, cell += rows.fields.length) {
+    const place = places[cell];
+    if (place === Place.NULL || batch.isRejected(feature)) continue;
+    const number = numbers[cell];
+    if (place < Place.NUMBER) note(column, BOOLEAN, place === Place.TRUE ? 4 : 5);
+    else if (place < 0 && isShort(number)) noteNumber(column, wholeWidth(number), shortDecimals(number));
+    else if (place < 0 || !scanJson(column, bytes, rows.view, rows.startOf(cell), rows.endOf(cell)))
+      scanValue(column, rows.valueAt(cell));
+  }
+}
+
+/** Measures a null, a boolean, and plain text and numbers where they lie. Declines all else. */
+function scanJson(column: ColumnScan, bytes: Buffer, view: DataView, start: number, end: number): boolean {
+  const first = bytes[start];
+  if (first === QUOTE) {
+    // Text that is no longer than earlier text can change nothing.
+    if ((column.seen & TEXT) !== 0 && end - start - 2 <= column.bytes) return true;
+    const mayBeDate = end - start === 12 && bytes[start + 5] === 0x2d;
+    if (mayBeDate || holds(bytes, start, end, BACKSLASH)) return false;
+    note(column, TEXT, end - start - 2);
+  } else if (first === LETTER_T || first === LETTER_F) note(column, BOOLEAN, end - start);
+  else if (first !== LETTER_N) {
+    const point = first > 0x39 ? -1 : likelyPointOf(bytes, view, start, end, column.decimals);
+    if (point < 0) return false;
+    noteNumber(column, point - start, Math.max(0, end - point - 1));
+  }
+  return true;
+}
+
+function noteNumber(column: ColumnScan, whole: number, decimals: number): void {
+  note(column, NUMBER, whole + decimals + +(decimals > 0));
+  if (whole > column.whole) column.whole = whole;
+  if (decimals > column.decimals) column.decimals = decimals;
+  if (decimals === 0 && whole > column.integer) column.integer = whole;
 }
 
 function note(column: ColumnScan, type: number, bytes: number): void {

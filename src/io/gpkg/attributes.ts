@@ -8,8 +8,8 @@ import type { Chunk } from "../format.js";
 import type { JsonCells } from "../json/attribute-text.js";
 import { BACKSLASH, QUOTE } from "../json/scan.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
+import { writeNumber } from "../json/value-rows.js";
 import { decodeBytes, decodeMixed, UTF8 } from "../text/charsets.js";
-import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { shortText } from "../text/values.js";
 import { readLongVarint, readVarint } from "./sqlite/layout.js";
 import { type Cell, cellAt, isText, locateCells, numberAt, Serial, sizeOf } from "./sqlite/record.js";
@@ -104,6 +104,10 @@ export class RecordAttributes implements Attributes, JsonCells {
     return properties;
   }
 
+  get hasMembers(): boolean {
+    return this.layout.id !== undefined;
+  }
+
   members(feature: number): Members | undefined {
     const { id } = this.layout;
     if (id === undefined) return undefined;
@@ -124,10 +128,7 @@ export class RecordAttributes implements Attributes, JsonCells {
       const size = Math.abs(number[0]);
       const isWhole = serial !== Serial.Real && !isReal(field.type);
       if (size < 1e7 || (isWhole && size < 1e15)) {
-        out.reserve(NUMBER_BYTES);
-        out.length = isWhole
-          ? writeFixed(out.view, out.length, number, 0, 0)
-          : writeExact(out.view, out.length, number, 0);
+        writeNumber(out, number, 0, !isWhole);
         return;
       }
     } else if (isText(serial) && field.type === "text" && this.isPlainText(start, start + sizeOf(serial))) {

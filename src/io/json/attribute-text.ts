@@ -1,4 +1,4 @@
-import type { Members, Value } from "../../core/attributes.js";
+import type { Attributes, Members, Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Field } from "../../core/layer.js";
 import { warnOfReplacement } from "../fields/replaced.js";
@@ -12,7 +12,14 @@ import { stringifyValue } from "./stringify.js";
 /** The attributes of a table that can write a value as JSON without making a string of it. */
 export interface JsonCells {
   readonly fields: readonly { name: string }[];
+  /** Its features have more than these, such as an `id`. */
+  readonly hasMembers?: boolean;
+  /** The value is never nested. */
   writeJson(out: ByteWriter, feature: number, field: number): void;
+}
+
+export function cellsOf(attributes: Attributes): JsonCells | undefined {
+  return "writeJson" in attributes ? (attributes as unknown as JsonCells) : undefined;
 }
 
 interface Recurring {
@@ -79,8 +86,7 @@ export class AttributeText {
       return true;
     };
 
-    const cells = "writeJson" in source ? (source as unknown as JsonCells) : undefined;
-
+    const cells = cellsOf(source);
     const json = source instanceof JsonAttributes ? source : undefined;
     // Text that is spelled our way already is taken whole, unless an added column may replace a field.
     const isKept = this.sharesKeys && json?.lacks(added);

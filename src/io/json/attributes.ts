@@ -17,10 +17,14 @@ export interface Key {
   /** The same in fours. The last may overlap the one before. */
   words: Int32Array;
   number: number;
-  /** An object may not take it as it takes others: it puts a key such as "2020" first, and `__proto__` is a setter. */
   isOdd: boolean;
   /** Where it was first met in this batch. Entries that share their keys point there. */
   start: number;
+}
+
+/** Whether an object may not take it as it takes others: it puts a key such as "2020" first, and `__proto__` is a setter. */
+export function isOddKey(name: string): boolean {
+  return name.charCodeAt(0) <= 0x39 || name === "__proto__";
 }
 
 /** Attributes left as the JSON text that the fast lane has checked. Features that it declined have a row instead. */
@@ -203,7 +207,7 @@ export class JsonAttributes extends RowAttributes {
         words,
         number: this.model.entryOfKey.push(-1) - 1,
         start: -1,
-        isOdd: name.charCodeAt(0) <= 0x39 || name === "__proto__",
+        isOdd: isOddKey(name),
       };
       this.keys[isMember].set(name, key);
     }

@@ -1,10 +1,10 @@
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { userError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
-import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
 import { AttributeText } from "./attribute-text.js";
 import { fromPlain, inOriginalOrder } from "./from-plain.js";
 import { stringifyValue } from "./stringify.js";
+import { writeNumber } from "./value-rows.js";
 
 /** The properties that JavaScript would spell otherwise, as a list that starts with the last. */
 export interface Digits {
@@ -99,12 +99,8 @@ export class ObjectText extends AttributeText {
   private writeNumber(name: string, value: number, measures: readonly Field[] | undefined): void {
     const { out, number } = this;
     if (Math.abs(value) < 1e15) {
-      const isWhole = Number.isInteger(value) && !isAmong(name, measures);
       number[0] = value;
-      out.reserve(NUMBER_BYTES);
-      out.length = isWhole
-        ? writeFixed(out.view, out.length, number, 0, 0)
-        : writeExact(out.view, out.length, number, 0);
+      writeNumber(out, number, 0, !Number.isInteger(value) || isAmong(name, measures));
     } else this.other(name, value);
   }
 

@@ -7,7 +7,9 @@ import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
 import { LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
-import { NUMBER_BYTES, writeFixed } from "../text/decimal.js";
+import { NULL, NUMBER, TRUE } from "../json/value-list.js";
+import { ValueRows } from "../json/value-rows.js";
+import { isShort, NUMBER_BYTES, shortDecimals, wholeWidth, writeFixed } from "../text/decimal.js";
 import { plainNumber } from "../text/values.js";
 import { DbfAttributes } from "./dbf-attributes.js";
 import { rowBytesOf, TEXT_BYTES } from "./dbf-header.js";
@@ -15,13 +17,14 @@ import type { ShapefileEncoding } from "./encoding.js";
 
 const SPACE = 0x20;
 const SPACES = 0x20202020;
+const ZEROS = 0x30303030;
 
 /** Writes the rows of a DBF. A null is a blank value, whatever its type. */
 export class RowWriter {
   private readonly rowBytes: number;
   private readonly added: Field[];
   private values: (Float64Array | undefined)[] = [];
-  /** Where attributes are JSON text: the number of each column's key. */
+  /** The number of each column's key, or its place in a row of values. */
   private keys: number[] = [];
   /** Where rows are copied: the start and end of each stretch of the input's row that is kept. */
   private stretches: number[] | undefined;
@@ -44,6 +47,8 @@ export class RowWriter {
     const { attributes } = batch;
     if (attributes instanceof JsonAttributes)
       this.keys = this.encoding.columns.map(({ name, member }) => attributes.key(name, member ? 1 : 0).number);
+    else if (attributes instanceof ValueRows)
+      this.keys = this.encoding.columns.map(({ name, member }) => (member ? -1 : attributes.columnOf(name)));
   }
 
   /** Writes a feature's row, or leaves the row blank and returns the reason why it cannot be written. */
@@ -53,6 +58,7 @@ export class RowWriter {
     const row = out.length++;
     let refusal: GroundgridError | undefined;
     if (encoding.copiesRows && attributes instanceof DbfAttributes) this.copyRow(attributes, feature);
+    else if (attributes instanceof ValueRows) refusal = this.writeCells(batch, attributes, feature);
     else if (attributes instanceof JsonAttributes && !attributes.rows[feature])
       refusal = this.writeEntries(batch, attributes, feature);
     else {
@@ -86,10 +92,14 @@ export class RowWriter {
   private writeEntries(batch: Batch, attributes: JsonAttributes, feature: number): GroundgridError | undefined {
     const { columns } = this.encoding;
     let refusal: GroundgridError | undefined;
+    const { bytes, view, entries } = attributes;
     attributes.locate(feature);
     for (let i = 0; i < columns.length; i++) {
       const at = attributes.entryOf(this.keys[i]);
-      if (at >= 0 && !this.copyEntry(attributes, at, columns[i])) {
+      if (
+        at >= 0 &&
+        !this.copyJson(bytes, view, entries[at + ENTRY.valueStart], entries[at + ENTRY.valueEnd], columns[i])
+      ) {
         const value = attributes.valueAt(at);
         if (value !== null) refusal ??= this.writeValue(batch, feature, columns[i], value);
       }
@@ -98,14 +108,53 @@ export class RowWriter {
     return refusal;
   }
 
+  private writeCells(batch: Batch, rows: ValueRows, feature: number): GroundgridError | undefined {
+    const { out, keys } = this;
+    const { columns } = this.encoding;
+    const { bytes, numbers, places } = rows.values;
+    let refusal: GroundgridError | undefined;
+    for (let i = 0; i < columns.length; i++) {
+      const column = columns[i];
+      const cell = feature * rows.fields.length + keys[i];
+      const place = keys[i] < 0 ? NULL : places[cell];
+      let isDone = place === NULL;
+      if (place >= 0) isDone = this.copyJson(bytes, rows.view, rows.startOf(cell), rows.endOf(cell), column);
+      else if (place === NUMBER) isDone = this.writeShort(numbers, cell, column);
+      else if (!isDone && column.type === "boolean") {
+        out.bytes[out.length] = place === TRUE ? 0x54 : 0x46;
+        isDone = true;
+      }
+      if (!isDone) refusal ??= this.writeValue(batch, feature, column, rows.valueAt(cell) as Exclude<Value, null>);
+      out.length += column.width;
+    }
+    return refusal;
+  }
+
+  /** {@link copyJson} for a number that has no digits yet. */
+  private writeShort(values: Float64Array, index: number, { type, width, decimals }: Column): boolean {
+    const { view: row, length: cell } = this.out;
+    const value = values[index];
+    if (type !== "number" || !isShort(value) || (decimals < 4 && shortDecimals(value) > decimals)) return false;
+    const size = wholeWidth(value) + (decimals > 0 ? decimals + 1 : 0);
+    if (size > width) return false;
+    const end = writeFixed(row, cell + width - size, values, index, Math.min(decimals, 4));
+    for (let at = end; at < cell + width; at += 4) row.setInt32(at, ZEROS);
+    row.setInt32(cell + width, SPACES);
+    return true;
+  }
+
   /**
    * {@link writeValue} for a null, a boolean, and plain text and numbers that fit, without making a string. Declines all
    * else. It writes whole words, and blanks again what they overrun: nothing to the right has been written yet.
    */
-  private copyEntry({ bytes, view, entries }: JsonAttributes, at: number, { type, width, decimals }: Column): boolean {
+  private copyJson(
+    bytes: Buffer,
+    view: DataView,
+    start: number,
+    end: number,
+    { type, width, decimals }: Column,
+  ): boolean {
     const { view: row, length: cell } = this.out;
-    const start = entries[at + ENTRY.valueStart];
-    const end = entries[at + ENTRY.valueEnd];
     const first = bytes[start];
     if (end + 4 > bytes.length) return false;
     if (first === QUOTE) {
@@ -126,7 +175,7 @@ export class RowWriter {
       if (point < 0 || size > width || end - start > size) return false;
       const to = cell + width - size;
       for (let i = 0; i < end - start; i += 4) row.setInt32(to + i, view.getInt32(start + i, true), true);
-      for (let i = end - start; i < size; i += 4) row.setInt32(to + i, 0x30303030);
+      for (let i = end - start; i < size; i += 4) row.setInt32(to + i, ZEROS);
       if (decimals > 0) row.setUint8(to + point - start, 0x2e);
       row.setInt32(cell + width, SPACES);
     } else if (first !== LETTER_N) {

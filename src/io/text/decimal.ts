@@ -121,16 +121,35 @@ export function writeGridValue(view: DataView, start: number, value: number): nu
   return writeFraction(view, at + 4, fraction);
 }
 
+/** Whether it is below 10⁷ and has four decimals at most, as most numbers in a table have. Its digits then follow by arithmetic. */
+export function isShort(value: number): boolean {
+  const size = Math.abs(value);
+  return size < 1e7 && Math.floor(size * 10_000 + 0.5) / 10_000 === size;
+}
+
+/** How many characters a short number has before its point. */
+export function wholeWidth(value: number): number {
+  const whole = Math.abs(value) | 0;
+  const thousands = +(whole >= 1000) + +(whole >= 10_000) + +(whole >= 100_000) + +(whole >= 1_000_000);
+  return +(value < 0) + 1 + +(whole >= 10) + +(whole >= 100) + thousands;
+}
+
+/** How many decimals a short number has. */
+export function shortDecimals(value: number): number {
+  const size = Math.abs(value);
+  const fraction = ((size - (size | 0)) * 10_000 + 0.5) | 0;
+  return +(fraction !== 0) + +(fraction % 1000 !== 0) + +(fraction % 100 !== 0) + +(fraction % 10 !== 0);
+}
+
 /** Writes the shortest text that reads back as the same double. */
 export function writeExact(view: DataView, start: number, values: Float64Array, index: number): number {
   const value = values[index];
   const size = Math.abs(value);
   // Most coordinates were once written with 15 digits or fewer, and for those the fixed form is the shortest.
-  const units = Math.floor(size * 10_000 + 0.5);
-  if (size < 1e7 && units / 10_000 === size) {
+  if (isShort(value)) {
     const whole = size | 0;
     view.setUint8(start, 0x2d);
-    return writeFraction(view, writeWhole(view, start + +(value < 0), whole), (units - whole * 10_000) | 0);
+    return writeFraction(view, writeWhole(view, start + +(value < 0), whole), ((size - whole) * 10_000 + 0.5) | 0);
   }
   const decimals = size < 1000 ? 12 : 8;
   const scale = POWERS_OF_TEN[decimals];

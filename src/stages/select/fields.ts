@@ -2,7 +2,7 @@ import type { Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
 import { ByteWriter } from "../../io/files/byte-writer.js";
-import type { JsonCells } from "../../io/json/attribute-text.js";
+import { cellsOf, type JsonCells } from "../../io/json/attribute-text.js";
 import { ENTRY, JsonAttributes } from "../../io/json/attributes.js";
 import { parseOwnText } from "../../io/json/general.js";
 import { Literal } from "../../io/json/literal.js";
@@ -46,7 +46,7 @@ class PickedText {
     picked.reset(out.bytes, new Uint32Array(0), batch.count);
     const { attributes } = batch;
     const json = attributes instanceof JsonAttributes ? attributes : undefined;
-    const cells = "writeJson" in attributes ? (attributes as unknown as JsonCells) : undefined;
+    const cells = cellsOf(attributes);
     const places = this.picks.map(({ from }) =>
       json ? json.key(from, 0).number : (cells?.fields.findIndex(({ name }) => name === from) ?? -1),
     );

@@ -214,7 +214,7 @@ export class Reader {
   }
 }
 
-function taskOf(reader: LayerReader, { steps, layers }: Route, keepsColumns = false): Task {
+function taskOf(reader: LayerReader, { steps, layers, writer }: Route, keepsColumns = false): Task {
   const isTable = reader.layer.fields !== undefined;
   // A table's geometry is well formed by the way that it is read.
   const handover = (next: number, before?: Layer): StageSpec => ({
@@ -222,6 +222,7 @@ function taskOf(reader: LayerReader, { steps, layers }: Route, keepsColumns = fa
     ours: before?.added?.map(({ name }) => name),
     plainOnly: !isTable && steps[next]?.work.inspect !== undefined,
     keepsColumns: keepsColumns && next === steps.length,
+    keepsValues: !writer,
   });
   const stages = steps.flatMap((step, i) => [...(step.planned?.specs ?? []), handover(i + 1, layers[i])]);
   const packed = { format: "packed", encoding: { rewind: isTable } satisfies Packing } as const;

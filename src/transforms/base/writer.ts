@@ -14,6 +14,7 @@ import type { Schema } from "../../io/fields/schema.js";
 import { Output, statOrNothing } from "../../io/files/output.js";
 import type { OutputFile } from "../../io/files/output-file.js";
 import { FORMATS } from "../../io/formats.js";
+import { ObjectRows } from "../../io/json/object-rows.js";
 import { ObjectText } from "../../io/json/object-text.js";
 import { type Feature, provenance } from "../features/carried.js";
 import { addAttributes, addGeometry } from "../features/from-feature.js";
@@ -41,7 +42,7 @@ export class Writer {
   readonly intake: Intake;
   readonly plumbing: Plumbing;
   private readonly batch = new Batch();
-  private readonly text = new ObjectText();
+  private readonly text: ObjectText | ObjectRows;
   private features: Feature[] = [];
   private seen = 0;
   private readonly fixed: FixedFields | undefined;
@@ -54,6 +55,8 @@ export class Writer {
     private readonly pipe?: OutputFile,
   ) {
     this.fixed = options.fields && new FixedFields(options.fields, FORMATS[destination.format], options.cutText);
+    const takesRows = FORMATS[destination.format].takesRows && !this.fixed && options.splitBy === undefined;
+    this.text = takesRows ? new ObjectRows() : new ObjectText();
     this.plumbing = new Plumbing(stream, options);
     this.tracker = new LayerTracker(options.from, this.plumbing);
     this.intake = new Intake(this.plumbing, {

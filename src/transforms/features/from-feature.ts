@@ -30,7 +30,7 @@ export function addGeometry(batch: Batch, feature: Feature, layer: Layer): void 
 
 /** Takes down a Feature's attributes as those of the batch's feature `index`. Returns the reason if they cannot be stored. */
 export function addAttributes(
-  text: ObjectText,
+  text: Pick<ObjectText, "add" | "skip">,
   index: number,
   feature: Feature,
   layer: Layer,

@@ -1,7 +1,6 @@
 import type { Geometry, Position } from "geojson";
 import { type Batch, KIND_NAMES, Kind, type Outline, Role } from "../../core/batch.js";
 import type { Field, Layer } from "../../core/layer.js";
-import type { JsonAttributes } from "../../io/json/attributes.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
 import { type Feature, LAYER, ORIGIN, type Origin } from "./carried.js";
 import { PropertyMaker } from "./to-properties.js";
@@ -9,11 +8,10 @@ import { Stamp } from "./traces.js";
 
 /** Makes Features of a packed batch, in order. A table's M values travel unseen. `added` are still columns of the batch. */
 export function featureMaker(batch: Batch, layer: Layer, added: readonly Field[] = []): (index: number) => Feature {
-  const attributes = batch.attributes as JsonAttributes;
   const builder = new GeometryBuilder(batch);
   let maker: PropertyMaker | undefined;
   return (index) => {
-    maker ??= new PropertyMaker(batch, attributes, index, layer, added);
+    maker ??= new PropertyMaker(batch, index, layer, added);
     const origin: Origin = { number: batch.numberOf(index), digits: undefined };
     const properties = maker.properties(index, origin);
     const feature: Feature = { type: "Feature", properties, geometry: builder.geometry(index, layer) };

@@ -1,42 +1,66 @@
 import type { Batch } from "../../core/batch.js";
 import type { Field, Layer } from "../../core/layer.js";
 import { addedValue } from "../../io/fields/added-value.js";
-import { ENTRY, type JsonAttributes } from "../../io/json/attributes.js";
+import { ENTRY, isOddKey, type JsonAttributes, type Key } from "../../io/json/attributes.js";
+import { OPEN_BRACE, OPEN_BRACKET } from "../../io/json/scan.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
+import { NULL, NUMBER, TRUE, UNREAD, ValueList, type Values } from "../../io/json/value-list.js";
+import { ValueRows } from "../../io/json/value-rows.js";
 import type { Origin } from "./carried.js";
-import { NULL, NUMBER, type PlainValues, plainValues, TRUE, UNREAD } from "./plain-values.js";
 import { spreadableObject } from "./spreadable.js";
 
 type Plain = Record<string, unknown>;
 
-/** Makes plain objects of a batch's attributes. What those cannot show goes in a feature's `origin`. */
+/** In bytes. Longer text is quicker to decode where it lies. */
+const LONGEST_LISTED = 256;
+/** A list is reused as its batch is. */
+const lists = new WeakMap<Batch, ValueList>();
+
+/** Makes plain objects of a packed batch's attributes. What those cannot show goes in a feature's `origin`. */
 export class PropertyMaker {
   /** Those of the latest feature, if it has any. */
   members: Plain | undefined;
-  private readonly values: PlainValues;
+  private readonly attributes: JsonAttributes | ValueRows;
+  private readonly json: JsonAttributes | undefined;
+  /** Those of the first feature, which in rows are those of all. */
+  private readonly keys: readonly Pick<Key, "name" | "isMember" | "isOdd">[];
+  private readonly values: Values;
+  private readonly texts: string[];
   private readonly columns: Float64Array[];
 
   /** `added` are the fields that are still columns of the batch. `first` is the first feature that will be asked for. */
   constructor(
     batch: Batch,
-    private readonly attributes: JsonAttributes,
     first: number,
     private readonly layer: Layer,
     private readonly added: readonly Field[],
   ) {
-    this.values = plainValues(batch, attributes);
+    this.attributes = batch.attributes as JsonAttributes | ValueRows;
+    if (this.attributes instanceof ValueRows) {
+      this.keys = this.attributes.fields.map(({ name }) => ({ name, isMember: 0, isOdd: isOddKey(name) }));
+      this.values = this.attributes.values;
+    } else {
+      this.json = this.attributes;
+      this.keys = this.json.locate(first);
+      const list = lists.get(batch) ?? new ValueList();
+      lists.set(batch, list);
+      list.begin();
+      addEntries(list, this.json, this.json.firstEntry[batch.count]);
+      this.values = list.end();
+    }
+    this.texts = JSON.parse(this.values.bytes.toString());
     this.columns = added.map(({ name }) => batch.columns.get(name) as Float64Array);
     // {@link setAt} is quick only with V8's own copy of a name.
-    for (const key of attributes.locate(first)) [key.name] = Object.keys({ __proto__: null, [key.name]: 0 });
+    for (const key of this.keys) [key.name] = Object.keys({ __proto__: null, [key.name]: 0 });
   }
 
   properties(feature: number, origin: Origin): Plain | null {
-    const { attributes, added, columns } = this;
-    const { numbers, places, texts } = this.values;
+    const { attributes, json, added, columns, texts } = this;
+    const { numbers, places } = this.values;
     const properties = spreadableObject(this.layer);
-    const keys = attributes.locate(feature);
-    const first = attributes.firstEntry[feature] / ENTRY.size;
-    const count = attributes.firstEntry[feature + 1] / ENTRY.size - first;
+    const keys = json ? json.locate(feature) : this.keys;
+    const first = json ? json.firstEntry[feature] / ENTRY.size : feature * keys.length;
+    const count = json ? json.firstEntry[feature + 1] / ENTRY.size - first : keys.length;
     // A bit for the properties, and one for the members.
     let odd = 0;
     this.members = undefined;
@@ -66,7 +90,18 @@ export class PropertyMaker {
       setAt(count + i, properties, added[i].name, addedValue(added[i], columns[i][feature]));
     if (odd & 1) origin.properties = attributes.properties(feature) ?? undefined;
     if (odd & 2) origin.members = attributes.members(feature);
-    return attributes.hasProperties[feature] || added.length > 0 ? properties : null;
+    return !json || json.hasProperties[feature] || added.length > 0 ? properties : null;
+  }
+}
+
+function addEntries(list: ValueList, { bytes, view, entries }: JsonAttributes, last: number): void {
+  list.reserve(last / ENTRY.size);
+  for (let at = 0; at < last; at += ENTRY.size) {
+    const start = entries[at + ENTRY.valueStart];
+    const end = entries[at + ENTRY.valueEnd];
+    if (bytes[start] === OPEN_BRACE || bytes[start] === OPEN_BRACKET || end - start > LONGEST_LISTED)
+      list.add(UNREAD, Number.NaN);
+    else list.addJson(bytes, view, start, end);
   }
 }
 
