@@ -32,6 +32,8 @@ export interface BatchWriterOptions extends WriteOptions, SplitBy {
   /** Fields that keep them whatever the values are. */
   fixed?: FixedFields;
   threads?: number;
+  /** The pool that reads the batches, whose threads are free by the time that a spool is encoded. */
+  readers?: Pool;
   /** Hears of a batch in which the format has refused features only once the columns were known. */
   onRefused?(batch: Batch): Promise<void>;
 }
@@ -92,7 +94,7 @@ export class BatchWriter {
     split?.fieldsMet.add(fieldsMet);
     if (spool) {
       // Threads start while the spool grows, and are ready when it is whole.
-      this.pool.expect(spool.bytes * SPOOL_WORK);
+      this.pool.expect(spool.bytes * SPOOL_WORK, this.options.readers);
       await spool.add((encoded as Encoded).buffers[0], offset);
     } else await (split?.target ?? this.target)?.write(encoded, extent);
   }

@@ -59,8 +59,8 @@ export function encoder({ rewind }: Packing, layer: Layer): Encoder {
     put(Buffer.from(extrasText([[...batch.rejected], [...batch.outlines], added, fields] satisfies Extras)));
     for (const name of added) put(batch.columns.get(name) ?? batch.column(name), count);
     if (given instanceof ValueRows) {
-      const { numbers, places, starts, bytes } = given.values;
-      for (const array of [numbers, places, starts, bytes]) put(array);
+      const { numbers, places, bytes, starts } = given.values;
+      for (const array of [numbers, places, bytes, starts]) put(array);
     } else {
       const attributes = given instanceof JsonAttributes && given.textBytes > 0 ? given : text.copy(batch);
       put(attributes.bytes, attributes.textBytes);
@@ -107,8 +107,8 @@ export function decoder(decoding?: { renumber?: boolean }): Decoder {
         {
           numbers: arrays.next(Float64Array).subarray(...cells),
           places: arrays.next(Int32Array).subarray(...cells),
-          starts: arrays.next(Int32Array),
           bytes: asBuffer(arrays.next(Uint8Array)),
+          starts: arrays.next(Int32Array),
         },
       );
     } else {

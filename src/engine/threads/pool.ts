@@ -40,6 +40,9 @@ export interface PassOptions extends ProcessorOptions {
 export class Pool {
   private readonly threads: Thread[] = [];
   private readonly size: number;
+  /** The pool that takes over its threads. */
+  private heir: Pool | undefined;
+  private isClosed = false;
 
   constructor(
     threads: number = Math.min(availableParallelism(), MOST_USEFUL_THREADS),
@@ -50,9 +53,15 @@ export class Pool {
     this.size = canStartThreads() ? threads : 1;
   }
 
-  /** Starts the threads that an input of this size will need, so that they load while this one does. */
-  expect(bytes: number): void {
-    while (this.threads.length < this.workersFor(bytes / CHUNK_BYTES)) this.threads.push(new Thread());
+  /**
+   * Starts the threads that an input of this size will need, so that they load while this one does. Where an `earlier`
+   * pool will have closed by then, its threads serve again.
+   */
+  expect(bytes: number, earlier?: Pool): void {
+    const wanted = this.workersFor(bytes / CHUNK_BYTES);
+    if (earlier && wanted > 0) earlier.heir ??= this;
+    const coming = earlier?.heir === this ? earlier.threads.length : 0;
+    while (this.threads.length + coming < wanted) this.threads.push(new Thread());
   }
 
   private workersFor(chunks: number): number {
@@ -169,6 +178,14 @@ export class Pool {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.threads.splice(0).map((thread) => thread.close()));
+    this.isClosed = true;
+    const heir = this.signal?.aborted ? undefined : this.heir;
+    await Promise.all(this.threads.splice(0).map((thread) => (heir?.adopts(thread) ? thread.rest() : thread.close())));
+  }
+
+  private adopts(thread: Thread): boolean {
+    if (this.isClosed || this.threads.length >= this.size - 1 || thread.load > 0) return false;
+    this.threads.push(thread);
+    return true;
   }
 }

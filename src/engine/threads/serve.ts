@@ -20,7 +20,7 @@ export function serveTasks(watchers: Watchers): void {
     }
     await processor?.close();
     // The main thread has built the same stages, and has heard their warnings.
-    processor = await createProcessor(request.task, { watchers });
+    processor = request.task && (await createProcessor(request.task, { watchers }));
     return {};
   }
 

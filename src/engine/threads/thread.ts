@@ -5,8 +5,8 @@ import type { ChunkResult, Task } from "../task.js";
 import { createSlot, intoSlot, resultOutOfSlot } from "./slot.js";
 import { startWorker } from "./start.js";
 
-/** The next task, or a chunk of the current one with the slot for its result. */
-export type Request = { task: Task } | { chunk: Chunk; slot: SharedArrayBuffer };
+/** The next task or none, or a chunk of the current one with the slot for its result. */
+export type Request = { task?: Task } | { chunk: Chunk; slot: SharedArrayBuffer };
 
 export interface Reply {
   result?: ChunkResult;
@@ -47,6 +47,11 @@ export class Thread {
   /** Resolves when the thread is ready for the task's chunks. */
   async begin(task: Task): Promise<void> {
     await this.send({ task });
+  }
+
+  /** Resolves when the thread has let go of its task's files, if need be by ending. */
+  async rest(): Promise<void> {
+    await this.send({}).catch(() => this.close());
   }
 
   private async send(request: Request): Promise<ChunkResult | undefined> {

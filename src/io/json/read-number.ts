@@ -27,7 +27,7 @@ export function readNumber(bytes: Buffer, view: DataView, start: number, values:
     let fraction = 0;
     // Four digits at a time, up to twelve.
     for (let word = view.getInt32(at, true); at - point < 12; word = view.getInt32(at, true)) {
-      if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) !== 0) break;
+      if (!areDigits(word)) break;
       const digits = word & 0x0f0f0f0f;
       const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
       fraction = fraction * 10_000 + ((pairs & 0xff) * 100 + (pairs >>> 16));
@@ -49,6 +49,11 @@ export function readNumber(bytes: Buffer, view: DataView, start: number, values:
   if ((bytes[at] | 0x20) === 0x65) return readAnyNumber(bytes, start, values, index);
   values[index] = negative ? -value : value;
   return at;
+}
+
+/** Whether all four bytes of a word are. */
+export function areDigits(word: number): boolean {
+  return (((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) === 0;
 }
 
 /** Sixteen digits or more, as GDAL writes them: sums the parts in twice the precision. The fraction comes in `values`. */

@@ -4,8 +4,8 @@ import type { Batch } from "../../core/batch.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import type { JsonCells } from "../json/attribute-text.js";
-import { readNumber } from "../json/read-number.js";
-import { BACKSLASH, pointOf, QUOTE, skipNumber } from "../json/scan.js";
+import { areDigits, readNumber } from "../json/read-number.js";
+import { BACKSLASH, QUOTE } from "../json/scan.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import { isCalendarDate, shortText } from "../text/values.js";
@@ -18,6 +18,8 @@ export const INDEX_SIZE = 3;
 const SPACE = 0x20;
 const EIGHT_SPACES = Buffer.alloc(8, SPACE).readDoubleLE();
 const ZERO = 0x30;
+const MINUS = 0x2d;
+const POINT = 0x2e;
 const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
 /** Stars for a value that did not fit, and how C libraries print NaN. */
 const NO_NUMBER = /^(?:[*.?-]+|[+-]?(?:nan(?:\(ind\))?|1\.#(?:QNAN|IND)0*))$/i;
@@ -159,9 +161,16 @@ export class DbfAttributes implements Attributes, JsonCells {
 
   /** {@link numberOf} for digits that are already JSON, as nearly all are: where they end, or -1 for others. */
   private plainEnd(start: number, end: number, decimals: number): number {
-    const { bytes } = this;
-    const point = pointOf(bytes, start, end);
-    if (point < 0 || point < end !== decimals > 0 || skipNumber(bytes, start) !== end) return -1;
+    const { bytes, view } = this;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    let point = first;
+    while (point < end && (bytes[point] - ZERO) >>> 0 <= 9) point++;
+    if (point === first || (bytes[first] === ZERO && point > first + 1)) return -1;
+    if (decimals === 0) return point === end ? end : -1;
+    if (point + 2 > end || bytes[point] !== POINT) return -1;
+    let at = point + 1;
+    while (at + 4 <= end && areDigits(view.getInt32(at, true))) at += 4;
+    for (; at < end; at++) if ((bytes[at] - ZERO) >>> 0 > 9) return -1;
     let kept = end;
     while (kept > point + 2 && bytes[kept - 1] === ZERO) kept--;
     return kept;

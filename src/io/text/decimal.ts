@@ -50,10 +50,8 @@ export function writeFixed(
   const carry = +(fraction >= scale);
   fraction -= carry * scale;
   whole += carry;
-  let at = start;
-  if (value < 0 && (whole > 0 || fraction > 0)) view.setUint8(at++, 0x2d);
-
-  at = writeWhole(view, at, whole);
+  view.setUint8(start, 0x2d);
+  let at = writeWhole(view, start + (+(value < 0) & +(whole + fraction > 0)), whole);
   if (decimals === 0) return at;
 
   view.setUint8(at++, POINT);

@@ -88,7 +88,7 @@ export class Reader {
       const footprint = (): Promise<Footprint> => this.reopened((again) => again.footprint());
       const schema = (): Promise<Schema> =>
         this.reopened(async (again) => (await scanLayer(again, new Pool(1), { schema: true, skip: true })).schema);
-      provenance.set(layer, isFile ? { files, footprint, schema } : { files });
+      provenance.set(layer, isFile ? { files, pool, footprint, schema } : { files, pool });
       plumbing.layer = layer;
       plumbing.lineage.findFollowers();
       this.stream.emit("layer", layer);

@@ -208,7 +208,8 @@ export class Writer {
     const { pipe, plumbing, options, fixed } = this;
     const carried = layer ?? plumbing.upstreamLayer() ?? this.tracker.given ?? { crs: WGS84_CRS };
     const { overwrite, threads = STREAM_THREADS } = options;
-    const files = new Output({ overwrite, inputs: provenance.get(carried)?.files, signal: plumbing.signal, pipe });
+    const source = provenance.get(carried);
+    const files = new Output({ overwrite, inputs: source?.files, signal: plumbing.signal, pipe });
     // What stages added is among the properties by now, and only its declared sizes are of use.
     const writer = new BatchWriter(
       this.destination,
@@ -217,6 +218,7 @@ export class Writer {
       {
         ...options,
         threads,
+        readers: source?.pool,
         schema,
         fixed,
         declared: [...(carried.fields ?? []), ...(carried.added ?? [])],

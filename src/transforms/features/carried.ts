@@ -2,6 +2,7 @@ import type { Feature as GeoJsonFeature, GeoJsonProperties, Geometry } from "geo
 import type { Footprint, Layer } from "../../core/layer.js";
 import { sameCrs } from "../../crs/compare.js";
 import { WGS84_CRS } from "../../crs/wgs84.js";
+import type { Pool } from "../../engine/threads/pool.js";
 import type { Schema } from "../../io/fields/schema.js";
 import type { Spelling } from "../../io/json/object-text.js";
 
@@ -26,6 +27,7 @@ export interface Origin extends Spelling {
 /** What a reader knows of its layer that is not plain data. */
 export interface Provenance {
   files: readonly string[];
+  pool?: Pool;
   /** Reads the input again. Absent for a pipe, and once coordinates have changed. */
   footprint?: () => Promise<Footprint>;
   /** The same, for its columns. */
