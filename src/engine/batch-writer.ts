@@ -5,7 +5,7 @@ import type { Summary } from "../core/summary.js";
 import type { Warnings } from "../core/warnings.js";
 import type { Destination, WriteOptions } from "../io/destination.js";
 import type { FixedFields } from "../io/fields/fixed.js";
-import { emptySchemaScan, finishSchema, mergeSchemaScans, type Schema } from "../io/fields/schema.js";
+import { emptySchemaScan, finishSchema, type Schema, scanSchema } from "../io/fields/schema.js";
 import type { Output } from "../io/files/output.js";
 import type { Encoded } from "../io/format.js";
 import { FORMATS } from "../io/formats.js";
@@ -85,12 +85,11 @@ export class BatchWriter {
     this.processor ??= await createProcessor({
       ...this.task(split?.writing ?? (spool ? PACKED : await this.open())),
       stages: [{ name: "guard" }],
-      scan: { schema: (spool ?? split) !== undefined },
     });
-    const { encoded, extent, schema, fieldsMet } = await this.processor.convert(batch);
+    const { encoded, extent, fieldsMet } = await this.processor.convert(batch);
     const offset = this.count;
     this.count += batch.kept;
-    if (schema) mergeSchemaScans(this.scan, schema);
+    if (spool || split) scanSchema(this.scan, batch);
     split?.fieldsMet.add(fieldsMet);
     if (spool) {
       // Threads start while the spool grows, and are ready when it is whole.

@@ -42,8 +42,6 @@ export interface FormatTraits {
   keepsM?: boolean;
   /** A file states its fields' types and sizes, which are otherwise found from their values. */
   declaresFields?: boolean;
-  /** Its encoder has a quick way for `ValueRows`, so a writer gathers Features as those. */
-  takesRows?: boolean;
   /** Its names and values have a DBF's limits. */
   hasDbf?: boolean;
   /** A zip that is written holds this format. */

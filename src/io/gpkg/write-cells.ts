@@ -4,7 +4,7 @@ import type { Field } from "../../core/layer.js";
 import { COLUMN_TYPES, type ColumnType, INTEGER_BOUNDS, isReal } from "../fields/column-types.js";
 import { valueText } from "../fields/schema.js";
 import { ByteWriter } from "../files/byte-writer.js";
-import type { JsonCells } from "../json/attribute-text.js";
+import { cellsOf, type JsonCells } from "../json/attribute-text.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
 import { readNumber } from "../json/read-number.js";
 import { BACKSLASH, holds, QUOTE } from "../json/scan.js";
@@ -62,7 +62,7 @@ export class CellWriter {
     this.batch = batch;
     this.widenings.fill(Widening.None);
     this.addedValues = this.added.map(({ name }) => batch.columns.get(name));
-    const fields = "writeJson" in attributes ? (attributes as unknown as JsonCells).fields : [];
+    const fields = cellsOf(attributes)?.fields ?? [];
     const byName = new Map(fields.map(({ name }, place) => [name, place]));
     this.places = this.encoding.columns.map(({ name, member }) =>
       attributes instanceof JsonAttributes
@@ -77,14 +77,14 @@ export class CellWriter {
   write(feature: number, serials: Uint32Array, first: number): void {
     const { attributes } = this.batch;
     const { columns } = this.encoding;
+    const cells = cellsOf(attributes);
     if (attributes instanceof RecordAttributes) {
       for (let i = 0; i < columns.length; i++) serials[first + i] = this.fromRecord(attributes, feature, i);
     } else if (attributes instanceof JsonAttributes && !attributes.rows[feature]) {
       attributes.locate(feature);
       for (let i = 0; i < columns.length; i++) serials[first + i] = this.fromEntry(attributes, feature, i);
-    } else if ("writeJson" in attributes) {
-      for (let i = 0; i < columns.length; i++)
-        serials[first + i] = this.fromCell(attributes as unknown as JsonCells, feature, i);
+    } else if (cells) {
+      for (let i = 0; i < columns.length; i++) serials[first + i] = this.fromCell(cells, feature, i);
     } else {
       const [properties, members] = [attributes.properties(feature), attributes.members(feature)];
       for (const [i, { name, member }] of columns.entries())

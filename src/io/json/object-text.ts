@@ -18,7 +18,7 @@ export interface Digits {
 export function digitsOf(digits: Digits | undefined, name: string | undefined, value: unknown): string | undefined {
   let each = digits;
   while (each && each.name !== name) each = each.next;
-  return each?.value === value ? each?.text : undefined;
+  return each && Object.is(each.value, value) ? each.text : undefined;
 }
 
 /** What plain objects cannot show of the attributes that they were read from. */

@@ -10,7 +10,6 @@ export const shapefile: FormatTraits = {
   isTable: true,
   keepsM: true,
   declaresFields: true,
-  takesRows: true,
   hasDbf: true,
   fillsZip: true,
   witness: "shp-records",

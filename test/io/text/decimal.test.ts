@@ -1,6 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { roundTo, writeExact, writeFixed, writeRounded } from "../../../src/io/text/decimal.js";
+import {
+  isShort,
+  roundTo,
+  shortDecimals,
+  wholeWidth,
+  writeExact,
+  writeFixed,
+  writeRounded,
+} from "../../../src/io/text/decimal.js";
 import { plainNumber } from "../../../src/io/text/values.js";
 
 function written(write, value, decimals) {
@@ -57,4 +65,20 @@ test.each([
   ["1e300", "1e300"],
 ])("%s is spelled %s in a table", (text, plain) => {
   expect(plainNumber(text)).toBe(plain);
+});
+
+test("a short number's digits are counted, and written, as JavaScript spells them", () => {
+  const edges = Array.from({ length: 11 }, (_, power) => [10 ** power - 1, 10 ** power, 10 ** power + 1]).flat();
+  const random = fc.sample(fc.tuple(fc.integer({ min: 0, max: 1e11 - 1 }), fc.nat(10)), { seed: 6, numRuns: 20_000 });
+  const units = [...edges, 1e11 - 1, ...random.map(([each, cut]) => Math.floor(each / 10 ** cut))];
+  const wrong = units
+    .flatMap((each) => [each / 1e4, -each / 1e4])
+    .filter((value) => {
+      const [whole, fraction = ""] = String(value).split(".");
+      const isCounted =
+        isShort(value) && wholeWidth(value) === whole.length && shortDecimals(value) === fraction.length;
+      return !isCounted || written(writeExact, value) !== `${whole}.${fraction || 0}`;
+    });
+  expect(wrong).toEqual([]);
+  expect([1e7, -1e7, 0.00005, 0.1 + 0.2, Number.NaN, Number.POSITIVE_INFINITY].filter(isShort)).toEqual([]);
 });

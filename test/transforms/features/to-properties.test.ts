@@ -45,6 +45,12 @@ test("a number loses its old digits once its value has changed", async () => {
   expect(text("out.ndjson")).toBe(lineOf('{"a":1.50,"b":2.25,"c":3.0}'));
 });
 
+test("of two equal keys the last counts, also where they differ only in the sign of zero", async () => {
+  const { path, text } = workspace({ "in.ndjson": lineOf('{"a":-0,"a":0}') });
+  await pipeline(readLayer(path("in.ndjson")), copied, writeLayer(path("out.ndjson")));
+  expect(text("out.ndjson")).toBe(lineOf('{"a":0}'));
+});
+
 test.each([
   ["null", '{"area_ell":ELL,"area_grid":10000.0,"area_ppm":PPM}', []],
   ['{"a":1.0}', '{"a":1.0,"area_ell":ELL,"area_grid":10000.0,"area_ppm":PPM}', []],
