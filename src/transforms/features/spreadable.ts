@@ -32,5 +32,16 @@ export function spreadableObject(layer?: Layer): Record<string, unknown> {
   return new Marked(layer) as object as Record<string, unknown>;
 }
 
+/**
+ * V8 turns an object into a hash table, which is slow to spread, once `object[name] = value` has given it some twenty
+ * properties. It does not where one with the same names has been defined before.
+ */
+export function prepareFor(fields: readonly { name: string }[]): void {
+  if (fields.length < 16) return;
+  const model = spreadableObject();
+  for (const { name } of fields)
+    Object.defineProperty(model, name, { value: 0, enumerable: true, writable: true, configurable: true });
+}
+
 /** The layer of the Feature that these properties were made for. */
 export const layerOfProperties: (properties: unknown) => Layer | undefined = Marked.layerOf;

@@ -7,7 +7,7 @@ import { setOwn, toPlain } from "../../io/json/stringify.js";
 import { NULL, NUMBER, TRUE, UNREAD, ValueList, type Values } from "../../io/json/value-list.js";
 import { ValueRows } from "../../io/json/value-rows.js";
 import type { Origin } from "./carried.js";
-import { spreadableObject } from "./spreadable.js";
+import { prepareFor, spreadableObject } from "./spreadable.js";
 
 type Plain = Record<string, unknown>;
 
@@ -52,6 +52,7 @@ export class PropertyMaker {
     this.columns = added.map(({ name }) => batch.columns.get(name) as Float64Array);
     // {@link setAt} is quick only with V8's own copy of a name.
     for (const key of this.keys) [key.name] = Object.keys({ __proto__: null, [key.name]: 0 });
+    prepareFor([...this.keys.filter(({ isMember }) => !isMember), ...added]);
   }
 
   properties(feature: number, origin: Origin): Plain | null {
