@@ -3,7 +3,7 @@ import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import { AttributeText, cellsOf } from "../io/json/attribute-text.js";
 import { JsonAttributes } from "../io/json/attributes.js";
-import { CellReader, ValueRows } from "../io/json/value-rows.js";
+import { CellReader, ValueRows } from "../io/values/rows.js";
 import type { Stage } from "./stage.js";
 
 export interface HandoverOptions {

@@ -13,7 +13,7 @@ import { AttributeText } from "../../io/json/attribute-text.js";
 import { JsonAttributes } from "../../io/json/attributes.js";
 import { parseOwnText } from "../../io/json/general.js";
 import { stringifyValue } from "../../io/json/stringify.js";
-import { ValueRows } from "../../io/json/value-rows.js";
+import { ValueRows } from "../../io/values/rows.js";
 
 export interface Packing {
   /** Give rings the winding of RFC 7946, which a table's do not have. */

@@ -4,10 +4,10 @@ import type { Field } from "../../core/layer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
 import { BACKSLASH, holds, LETTER_F, LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
 import { stringifyValue } from "../json/stringify.js";
-import * as Place from "../json/value-list.js";
-import { ValueRows } from "../json/value-rows.js";
 import { isShort, shortDecimals, wholeWidth } from "../text/decimal.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
+import * as Place from "../values/list.js";
+import { ValueRows } from "../values/rows.js";
 
 /** What a table must know of all its features before it writes the first. Plain data. */
 export interface Schema {

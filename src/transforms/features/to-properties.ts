@@ -4,8 +4,8 @@ import { addedValue } from "../../io/fields/added-value.js";
 import { ENTRY, isOddKey, type JsonAttributes, type Key } from "../../io/json/attributes.js";
 import { OPEN_BRACE, OPEN_BRACKET } from "../../io/json/scan.js";
 import { setOwn, toPlain } from "../../io/json/stringify.js";
-import { NULL, NUMBER, TRUE, UNREAD, ValueList, type Values } from "../../io/json/value-list.js";
-import { ValueRows } from "../../io/json/value-rows.js";
+import { NULL, NUMBER, TRUE, UNREAD, ValueList, type Values } from "../../io/values/list.js";
+import { ValueRows } from "../../io/values/rows.js";
 import type { Origin } from "./carried.js";
 import { prepareFor, spreadableObject } from "./spreadable.js";
 

@@ -2,10 +2,10 @@ import { type Attributes, type Members, NumberText, type Value } from "../../cor
 import type { Batch } from "../../core/batch.js";
 import { viewOf } from "../files/buffers.js";
 import { ByteWriter } from "../files/byte-writer.js";
+import type { JsonCells } from "../json/attribute-text.js";
+import { stringAt } from "../json/scan.js";
 import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
-import type { JsonCells } from "./attribute-text.js";
-import { stringAt } from "./scan.js";
-import { NULL, NUMBER, TRUE, ValueList, type Values } from "./value-list.js";
+import { NULL, NUMBER, TRUE, ValueList, type Values } from "./list.js";
 
 const spelling = new ByteWriter();
 

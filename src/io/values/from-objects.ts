@@ -1,10 +1,10 @@
 import type { Field } from "../../core/layer.js";
+import type { JsonAttributes } from "../json/attributes.js";
+import { type Digits, digitsOf, ObjectText, type Spelling } from "../json/object-text.js";
+import { QUOTE } from "../json/scan.js";
 import { isShort } from "../text/decimal.js";
-import type { JsonAttributes } from "./attributes.js";
-import { type Digits, digitsOf, ObjectText, type Spelling } from "./object-text.js";
-import { QUOTE } from "./scan.js";
-import { FALSE, NULL, NUMBER, TRUE, ValueList } from "./value-list.js";
-import { ValueRows, writeNumber } from "./value-rows.js";
+import { FALSE, NULL, NUMBER, TRUE, ValueList } from "./list.js";
+import { ValueRows, writeNumber } from "./rows.js";
 
 /** Does what an {@link ObjectText} does, but gives {@link ValueRows} for a batch whose features are all alike. */
 export class ObjectRows {

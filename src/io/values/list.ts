@@ -1,7 +1,7 @@
 import { ByteWriter } from "../files/byte-writer.js";
+import { readNumber } from "../json/read-number.js";
+import { COMMA, LETTER_N, LETTER_T, OPEN_BRACKET, QUOTE } from "../json/scan.js";
 import { POWERS_OF_TEN } from "../text/decimal.js";
-import { readNumber } from "./read-number.js";
-import { COMMA, LETTER_N, LETTER_T, OPEN_BRACKET, QUOTE } from "./scan.js";
 
 const ZERO = 0x30;
 const NINE = 0x39;
