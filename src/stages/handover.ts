@@ -3,7 +3,8 @@ import { GroundgridError } from "../core/errors.js";
 import type { Layer } from "../core/layer.js";
 import { AttributeText, cellsOf } from "../io/json/attribute-text.js";
 import { JsonAttributes } from "../io/json/attributes.js";
-import { CellReader, ValueRows } from "../io/values/rows.js";
+import { CellReader } from "../io/values/from-cells.js";
+import { ValueRows } from "../io/values/rows.js";
 import type { Stage } from "./stage.js";
 
 export interface HandoverOptions {
@@ -27,15 +28,18 @@ export function handoverStage({ ours, plainOnly, keepsColumns, keepsValues }: Ha
   return {
     layer: { ...layer, added: keepsColumns ? layer.added : undefined, fields: undefined },
     run(batch: Batch): void {
-      const cells = keepsValues && !(batch.attributes instanceof ValueRows) ? cellsOf(batch.attributes) : undefined;
-      if (cells && !cells.hasMembers) batch.attributes = reader.rowsOf(batch, cells);
       const { attributes } = batch;
-      let packable = attributes instanceof JsonAttributes || attributes instanceof ValueRows ? attributes : undefined;
-      // Only a copy warns of the fields that are replaced, and only our own forms tell beforehand that there are none.
-      if (keepsColumns && !packable?.lacks([])) packable = bare.copy(batch);
-      batch.attributes = packable ?? attributes;
-      const isDone = keepsColumns ? packable?.lacks(added) : packable && added.length === 0;
-      if (!isDone) batch.attributes = text.copy(batch, added, ours);
+      const cells = keepsValues && !(attributes instanceof ValueRows) ? cellsOf(attributes) : undefined;
+      const own = cells && !cells.hasMembers ? reader.rowsOf(batch, cells) : attributes;
+      batch.attributes = own;
+      if (keepsColumns) {
+        // Only a copy warns of the fields that are replaced, and only our own forms tell beforehand that there are none.
+        const named =
+          own instanceof ValueRows || (own instanceof JsonAttributes && own.spelledNames) ? own : bare.copy(batch);
+        batch.attributes = named;
+        if (!named.lacks(added)) batch.attributes = text.copy(batch, added, ours);
+      } else if (added.length > 0 || !(own instanceof ValueRows || own instanceof JsonAttributes))
+        batch.attributes = text.copy(batch, added, ours);
       batch.handed.push(batch.warnings.list());
       batch.warnings.clear();
       for (let feature = 0; plainOnly && feature < batch.count; feature++) {

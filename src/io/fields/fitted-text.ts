@@ -5,9 +5,8 @@ import type { Field } from "../../core/layer.js";
 import { AttributeText } from "../json/attribute-text.js";
 import { ENTRY } from "../json/attributes.js";
 import { COMMA, LETTER_F, LETTER_N, LETTER_T, pointOf, QUOTE } from "../json/scan.js";
-import { stringifyValue } from "../json/stringify.js";
+import { stringifyValue, valueText } from "../json/stringify.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
-import { valueText } from "./schema.js";
 
 /** A column as the user fixes it. A `width` that is left out is found from the values. A number with a width has 0 `decimals` by default. */
 export type FieldSpec = Pick<Field, "name" | "type"> & Partial<Pick<Field, "width" | "decimals">>;

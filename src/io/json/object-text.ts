@@ -1,10 +1,10 @@
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
 import { userError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
-import { writeNumber } from "../values/rows.js";
 import { AttributeText } from "./attribute-text.js";
 import { fromPlain, inOriginalOrder } from "./from-plain.js";
 import { stringifyValue } from "./stringify.js";
+import { writeNumber } from "./write-number.js";
 
 /** The properties that JavaScript would spell otherwise, as a list that starts with the last. */
 export interface Digits {

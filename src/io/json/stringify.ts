@@ -7,6 +7,11 @@ export function stringifyValue(value: Value): string {
   return JSON.stringify(value);
 }
 
+/** A value as a text column holds it. */
+export function valueText(value: Exclude<Value, null>): string {
+  return typeof value === "string" ? value : stringifyValue(value);
+}
+
 export function stringifyMember(name: string, value: Value): string {
   return `${JSON.stringify(name)}:${stringifyValue(value)}`;
 }

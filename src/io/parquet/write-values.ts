@@ -1,8 +1,8 @@
 // A value in Parquet's plain encoding. Each writer returns false for one that its column cannot hold.
 import { NumberText, type Value } from "../../core/attributes.js";
 import { type ColumnType, INTEGER_BOUNDS } from "../fields/column-types.js";
-import { valueText } from "../fields/schema.js";
 import type { ByteWriter } from "../files/byte-writer.js";
+import { valueText } from "../json/stringify.js";
 import { isCalendarDate, plainNumber } from "../text/values.js";
 
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?)?(Z|[+-]\d\d(?::?\d\d)?)?$/;

@@ -2,22 +2,19 @@ import { NumberText, type Value } from "../../core/attributes.js";
 import type { Batch } from "../../core/batch.js";
 import { GroundgridError } from "../../core/errors.js";
 import type { Field } from "../../core/layer.js";
-import { type Column, valueText } from "../fields/schema.js";
+import type { Column } from "../fields/schema.js";
 import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import { ENTRY, JsonAttributes } from "../json/attributes.js";
-import { LETTER_N, LETTER_T, likelyPointOf, QUOTE } from "../json/scan.js";
-import { isShort, NUMBER_BYTES, shortDecimals, wholeWidth, writeFixed } from "../text/decimal.js";
+import { valueText } from "../json/stringify.js";
+import { NUMBER_BYTES, writeFixed } from "../text/decimal.js";
 import { plainNumber } from "../text/values.js";
 import { NULL, NUMBER, TRUE } from "../values/list.js";
 import { ValueRows } from "../values/rows.js";
 import { DbfAttributes } from "./dbf-attributes.js";
 import { rowBytesOf, TEXT_BYTES } from "./dbf-header.js";
 import type { ShapefileEncoding } from "./encoding.js";
-
-const SPACE = 0x20;
-const SPACES = 0x20202020;
-const ZEROS = 0x30303030;
+import { copyJson, SPACE, writeBoolean, writeShort } from "./write-cell.js";
 
 /** Writes the rows of a DBF. A null is a blank value, whatever its type. */
 export class RowWriter {
@@ -98,7 +95,7 @@ export class RowWriter {
       const at = attributes.entryOf(this.keys[i]);
       if (
         at >= 0 &&
-        !this.copyJson(bytes, view, entries[at + ENTRY.valueStart], entries[at + ENTRY.valueEnd], columns[i])
+        !copyJson(this.out, bytes, view, entries[at + ENTRY.valueStart], entries[at + ENTRY.valueEnd], columns[i])
       ) {
         const value = attributes.valueAt(at);
         if (value !== null) refusal ??= this.writeValue(batch, feature, columns[i], value);
@@ -118,71 +115,13 @@ export class RowWriter {
       const cell = feature * rows.fields.length + keys[i];
       const place = keys[i] < 0 ? NULL : places[cell];
       let isDone = place === NULL;
-      if (place >= 0) isDone = this.copyJson(bytes, rows.view, rows.startOf(cell), rows.endOf(cell), column);
-      else if (place === NUMBER) isDone = this.writeShort(numbers, cell, column);
-      else if (!isDone && column.type === "boolean") {
-        out.bytes[out.length] = place === TRUE ? 0x54 : 0x46;
-        isDone = true;
-      }
+      if (place >= 0) isDone = copyJson(out, bytes, rows.view, rows.startOf(cell), rows.endOf(cell), column);
+      else if (place === NUMBER) isDone = writeShort(out, numbers, cell, column);
+      else isDone ||= writeBoolean(out, place === TRUE, column.type);
       if (!isDone) refusal ??= this.writeValue(batch, feature, column, rows.valueAt(cell) as Exclude<Value, null>);
       out.length += column.width;
     }
     return refusal;
-  }
-
-  /** {@link copyJson} for a number that has no digits yet. */
-  private writeShort(values: Float64Array, index: number, { type, width, decimals }: Column): boolean {
-    const { view: row, length: cell } = this.out;
-    const value = values[index];
-    if (type !== "number" || !isShort(value) || (decimals < 4 && shortDecimals(value) > decimals)) return false;
-    const size = wholeWidth(value) + (decimals > 0 ? decimals + 1 : 0);
-    if (size > width) return false;
-    const end = writeFixed(row, cell + width - size, values, index, Math.min(decimals, 4));
-    for (let at = end; at < cell + width; at += 4) row.setInt32(at, ZEROS);
-    row.setInt32(cell + width, SPACES);
-    return true;
-  }
-
-  /**
-   * {@link writeValue} for a null, a boolean, and plain text and numbers that fit, without making a string. Declines all
-   * else. It writes whole words, and blanks again what they overrun: nothing to the right has been written yet.
-   */
-  private copyJson(
-    bytes: Buffer,
-    view: DataView,
-    start: number,
-    end: number,
-    { type, width, decimals }: Column,
-  ): boolean {
-    const { view: row, length: cell } = this.out;
-    const first = bytes[start];
-    if (end + 4 > bytes.length) return false;
-    if (first === QUOTE) {
-      const size = end - start - 2;
-      if (type !== "text" || size === 0 || size > width || bytes[end - 2] === SPACE) return false;
-      for (let i = 0; i < size; i += 4) {
-        const word = view.getInt32(start + 1 + i, true);
-        // A byte of this is 0 where the word has a backslash.
-        const other = word ^ 0x5c5c5c5c;
-        // What has been copied so far is how the text starts.
-        if (((other - 0x01010101) & ~other & 0x80808080) !== 0) return false;
-        row.setInt32(cell + i, word, true);
-      }
-      row.setInt32(cell + size, SPACES);
-    } else if (first <= 0x39) {
-      const point = type === "number" ? likelyPointOf(bytes, view, start, end, decimals) : -1;
-      const size = point - start + (decimals > 0 ? decimals + 1 : 0);
-      if (point < 0 || size > width || end - start > size) return false;
-      const to = cell + width - size;
-      for (let i = 0; i < end - start; i += 4) row.setInt32(to + i, view.getInt32(start + i, true), true);
-      for (let i = end - start; i < size; i += 4) row.setInt32(to + i, ZEROS);
-      if (decimals > 0) row.setUint8(to + point - start, 0x2e);
-      row.setInt32(cell + width, SPACES);
-    } else if (first !== LETTER_N) {
-      if (type !== "boolean") return false;
-      row.setUint8(cell, first === LETTER_T ? 0x54 : 0x46);
-    }
-    return true;
   }
 
   private writeAdded(
@@ -190,11 +129,8 @@ export class RowWriter {
     values: Float64Array,
     feature: number,
   ): GroundgridError | undefined {
-    const { bytes, length } = this.out;
-    if (type === "boolean") {
-      bytes[length] = values[feature] ? 0x54 : 0x46;
-      return undefined;
-    }
+    const { length } = this.out;
+    if (writeBoolean(this.out, values[feature] !== 0, type)) return undefined;
     const size = writeFixed(this.digits, 0, values, feature, decimals);
     if (size > width)
       return tooWide(name, `${values[feature]} needs more than the ${width} digits of its field`, "Write GeoJSON");

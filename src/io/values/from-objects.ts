@@ -2,9 +2,10 @@ import type { Field } from "../../core/layer.js";
 import type { JsonAttributes } from "../json/attributes.js";
 import { type Digits, digitsOf, ObjectText, type Spelling } from "../json/object-text.js";
 import { QUOTE } from "../json/scan.js";
+import { writeNumber } from "../json/write-number.js";
 import { isShort } from "../text/decimal.js";
 import { FALSE, NULL, NUMBER, TRUE, ValueList } from "./list.js";
-import { ValueRows, writeNumber } from "./rows.js";
+import { ValueRows } from "./rows.js";
 
 /** Does what an {@link ObjectText} does, but gives {@link ValueRows} for a batch whose features are all alike. */
 export class ObjectRows {

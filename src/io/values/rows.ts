@@ -1,11 +1,10 @@
 import { type Attributes, type Members, NumberText, type Value } from "../../core/attributes.js";
-import type { Batch } from "../../core/batch.js";
 import { viewOf } from "../files/buffers.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import type { JsonCells } from "../json/attribute-text.js";
 import { stringAt } from "../json/scan.js";
-import { NUMBER_BYTES, writeExact, writeFixed } from "../text/decimal.js";
-import { NULL, NUMBER, TRUE, ValueList, type Values } from "./list.js";
+import { writeNumber } from "../json/write-number.js";
+import { NULL, NUMBER, TRUE, type Values } from "./list.js";
 
 const spelling = new ByteWriter();
 
@@ -80,40 +79,5 @@ export class ValueRows implements Attributes, JsonCells {
     if (place >= 0) out.copy(this.view, this.startOf(cell), this.endOf(cell));
     else if (place === NUMBER) writeNumber(out, numbers, cell, false);
     else out.text(place === NULL ? "null" : place === TRUE ? "true" : "false");
-  }
-}
-
-/** Spells `values[index]`, which is below 10¹⁵. One that `isReal` has a point even where it is whole. */
-export function writeNumber(out: ByteWriter, values: Float64Array, index: number, isReal: boolean): void {
-  out.reserve(NUMBER_BYTES);
-  out.length =
-    !isReal && Number.isInteger(values[index])
-      ? writeFixed(out.view, out.length, values, index, 0)
-      : writeExact(out.view, out.length, values, index);
-}
-
-/** Takes down the cells of a table. What it gives holds until its next call. */
-export class CellReader {
-  private readonly list = new ValueList();
-  private readonly json = new ByteWriter();
-
-  rowsOf(batch: Batch, cells: JsonCells): ValueRows {
-    this.list.begin();
-    this.list.reserve(batch.count * cells.fields.length);
-    for (let feature = 0; feature < batch.count; feature++) this.addRow(cells, feature, batch.isRejected(feature));
-    return new ValueRows(cells.fields, this.list.end());
-  }
-
-  private addRow(cells: JsonCells, feature: number, isBlank: boolean): void {
-    const { list, json } = this;
-    for (let field = 0; field < cells.fields.length; field++) {
-      json.length = 0;
-      if (isBlank) json.text("null");
-      else cells.writeJson(json, feature, field);
-      // So that a reader of numbers stops there.
-      json.reserve(8);
-      json.view.setInt32(json.length, 0);
-      list.addJson(json.bytes, json.view, 0, json.length);
-    }
   }
 }

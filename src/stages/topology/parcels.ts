@@ -1,6 +1,6 @@
 import { type Batch, Role } from "../../core/batch.js";
 import type { Layer } from "../../core/layer.js";
-import { valueText } from "../../io/fields/schema.js";
+import { valueText } from "../../io/json/stringify.js";
 import { ringInspector } from "../check/inspector.js";
 import { polygonsIn } from "../clipping-plane.js";
 import { hasPath } from "../paths.js";
