@@ -1,5 +1,6 @@
 import { type Attributes, type Members, NO_ATTRIBUTES } from "./attributes.js";
 import type { GroundgridError } from "./errors.js";
+import { grown } from "./grown.js";
 import { type Warning, Warnings } from "./warnings.js";
 
 /** A feature's kind of geometry. */
@@ -311,10 +312,4 @@ export class Batch {
     else if (values !== old) values.set(old.subarray(0, this.vertexCount));
     return values;
   }
-}
-
-function grown<T extends Uint8Array | Uint32Array | Float64Array>(array: T, length: number): T {
-  const larger = new (array.constructor as new (length: number) => T)(length);
-  larger.set(array);
-  return larger;
 }

@@ -14,7 +14,7 @@ export interface HandoverOptions {
   plainOnly?: boolean;
   /** Features come next, so the added columns stay numbers, and are not spelled only to be read again. */
   keepsColumns?: boolean;
-  /** The route ends in Features, which are made more quickly of a table's values than of text. */
+  /** For the first on a route that ends in Features, which are made more quickly of a table's values than of text. */
   keepsValues?: boolean;
 }
 
@@ -29,7 +29,7 @@ export function handoverStage({ ours, plainOnly, keepsColumns, keepsValues }: Ha
     layer: { ...layer, added: keepsColumns ? layer.added : undefined, fields: undefined },
     run(batch: Batch): void {
       const { attributes } = batch;
-      const cells = keepsValues && !(attributes instanceof ValueRows) ? cellsOf(attributes) : undefined;
+      const cells = keepsValues ? cellsOf(attributes) : undefined;
       const own = cells && !cells.hasMembers ? reader.rowsOf(batch, cells) : attributes;
       batch.attributes = own;
       if (keepsColumns) {

@@ -39,6 +39,7 @@ export class CellWriter {
   /** By field: the bound of an integer, Infinity for a real number, and otherwise 0. */
   private readonly bounds: Float64Array;
   private batch!: Batch;
+  private cells: JsonCells | undefined;
   private addedValues: (Float64Array | undefined)[] = [];
   /** How the batch's attributes know each column: by the number of a key, or the place among their fields, or -1. */
   private places: number[] = [];
@@ -62,7 +63,8 @@ export class CellWriter {
     this.batch = batch;
     this.widenings.fill(Widening.None);
     this.addedValues = this.added.map(({ name }) => batch.columns.get(name));
-    const fields = cellsOf(attributes)?.fields ?? [];
+    this.cells = cellsOf(attributes);
+    const fields = this.cells?.fields ?? [];
     const byName = new Map(fields.map(({ name }, place) => [name, place]));
     this.places = this.encoding.columns.map(({ name, member }) =>
       attributes instanceof JsonAttributes
@@ -77,7 +79,7 @@ export class CellWriter {
   write(feature: number, serials: Uint32Array, first: number): void {
     const { attributes } = this.batch;
     const { columns } = this.encoding;
-    const cells = cellsOf(attributes);
+    const { cells } = this;
     if (attributes instanceof RecordAttributes) {
       for (let i = 0; i < columns.length; i++) serials[first + i] = this.fromRecord(attributes, feature, i);
     } else if (attributes instanceof JsonAttributes && !attributes.rows[feature]) {

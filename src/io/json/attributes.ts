@@ -1,4 +1,5 @@
 import { type Members, NumberText, type Value } from "../../core/attributes.js";
+import { grown } from "../../core/grown.js";
 import { RowAttributes } from "../fields/row-attributes.js";
 import { viewOf } from "../files/buffers.js";
 import { shortText } from "../text/values.js";
@@ -76,11 +77,7 @@ export class JsonAttributes extends RowAttributes {
 
   addEntry(keyStart: number, keyEnd: number, valueStart: number, valueEnd: number, isMember: number): void {
     const at = this.entryEnd;
-    if (at + ENTRY.size > this.entries.length) {
-      const larger = new Uint32Array(2 * this.entries.length);
-      larger.set(this.entries);
-      this.entries = larger;
-    }
+    if (at + ENTRY.size > this.entries.length) this.entries = grown(this.entries, 2 * this.entries.length);
     const { entries } = this;
     entries[at + ENTRY.keyStart] = keyStart;
     entries[at + ENTRY.keyEnd] = keyEnd;

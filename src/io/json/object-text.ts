@@ -113,7 +113,7 @@ export class ObjectText extends AttributeText {
   }
 }
 
-function isAmong(name: string, fields: readonly Field[] = []): boolean {
+export function isAmong(name: string, fields: readonly Field[] = []): boolean {
   for (let i = 0; i < fields.length; i++) if (fields[i].name === name) return true;
   return false;
 }

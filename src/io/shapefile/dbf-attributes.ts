@@ -5,7 +5,7 @@ import { viewOf } from "../files/buffers.js";
 import type { ByteWriter } from "../files/byte-writer.js";
 import type { JsonCells } from "../json/attribute-text.js";
 import { areDigits, readNumber } from "../json/read-number.js";
-import { BACKSLASH, QUOTE } from "../json/scan.js";
+import { BACKSLASH, MINUS, POINT, QUOTE, ZERO } from "../json/scan.js";
 import { stringifyValue, toPlain } from "../json/stringify.js";
 import { decodeBytes, UTF8, WINDOWS_1252 } from "../text/charsets.js";
 import { isCalendarDate, shortText } from "../text/values.js";
@@ -17,9 +17,6 @@ export const INDEX_SIZE = 3;
 
 const SPACE = 0x20;
 const EIGHT_SPACES = Buffer.alloc(8, SPACE).readDoubleLE();
-const ZERO = 0x30;
-const MINUS = 0x2d;
-const POINT = 0x2e;
 const NUMBER = /^([+-]?)0*(?=\d|[.,]\d)(\d*)(?:[.,](\d*))?(?:[ed]([+-]?\d+))?$/i;
 /** Stars for a value that did not fit, and how C libraries print NaN. */
 const NO_NUMBER = /^(?:[*.?-]+|[+-]?(?:nan(?:\(ind\))?|1\.#(?:QNAN|IND)0*))$/i;

@@ -132,10 +132,14 @@ export function wholeWidth(value: number): number {
   return +(value < 0) + 1 + +(whole >= 10) + +(whole >= 100) + thousands;
 }
 
+/** A short number's four decimals, as a whole number. */
+function shortFraction(size: number): number {
+  return ((size - (size | 0)) * 10_000 + 0.5) | 0;
+}
+
 /** How many decimals a short number has. */
 export function shortDecimals(value: number): number {
-  const size = Math.abs(value);
-  const fraction = ((size - (size | 0)) * 10_000 + 0.5) | 0;
+  const fraction = shortFraction(Math.abs(value));
   return +(fraction !== 0) + +(fraction % 1000 !== 0) + +(fraction % 100 !== 0) + +(fraction % 10 !== 0);
 }
 
@@ -145,9 +149,8 @@ export function writeExact(view: DataView, start: number, values: Float64Array, 
   const size = Math.abs(value);
   // Most coordinates were once written with 15 digits or fewer, and for those the fixed form is the shortest.
   if (isShort(value)) {
-    const whole = size | 0;
     view.setUint8(start, 0x2d);
-    return writeFraction(view, writeWhole(view, start + +(value < 0), whole), ((size - whole) * 10_000 + 0.5) | 0);
+    return writeFraction(view, writeWhole(view, start + +(value < 0), size | 0), shortFraction(size));
   }
   const decimals = size < 1000 ? 12 : 8;
   const scale = POWERS_OF_TEN[decimals];

@@ -1,6 +1,6 @@
 import type { Field } from "../../core/layer.js";
 import type { JsonAttributes } from "../json/attributes.js";
-import { type Digits, digitsOf, ObjectText, type Spelling } from "../json/object-text.js";
+import { type Digits, digitsOf, isAmong, ObjectText, type Spelling } from "../json/object-text.js";
 import { QUOTE } from "../json/scan.js";
 import { writeNumber } from "../json/write-number.js";
 import { isShort } from "../text/decimal.js";
@@ -50,7 +50,7 @@ export class ObjectRows {
   private model(properties: object, measures: readonly Field[] | undefined): void {
     this.names = Object.keys(properties);
     this.measures = measures;
-    this.isMeasure = this.names.map((name) => measures?.some((field) => field.name === name) ?? false);
+    this.isMeasure = this.names.map((name) => isAmong(name, measures));
   }
 
   /** Returns false where the feature is unlike the first. What it has added by then is never read. */

@@ -1,12 +1,10 @@
+import { grown } from "../../core/grown.js";
 import { ByteWriter } from "../files/byte-writer.js";
 import { readNumber } from "../json/read-number.js";
-import { COMMA, LETTER_N, LETTER_T, OPEN_BRACKET, QUOTE } from "../json/scan.js";
+import { COMMA, LETTER_N, LETTER_T, MINUS, OPEN_BRACKET, POINT, QUOTE, ZERO } from "../json/scan.js";
 import { POWERS_OF_TEN } from "../text/decimal.js";
 
-const ZERO = 0x30;
 const NINE = 0x39;
-const MINUS = 0x2d;
-const POINT = 0x2e;
 
 /** The place of a value that has no text in a {@link Values}. */
 export const NUMBER = -1;
@@ -30,8 +28,8 @@ export interface Values {
 
 /** Gathers {@link Values}. Call `reserve` before adding some. */
 export class ValueList {
-  count = 0;
   readonly out = new ByteWriter();
+  private count = 0;
   private numbers = new Float64Array(1024);
   private places = new Int32Array(1024);
   private starts = new Int32Array(1025);
@@ -57,15 +55,11 @@ export class ValueList {
   }
 
   reserve(more: number): void {
-    if (this.count + more > this.places.length) this.grow(2 * (this.count + more));
-  }
-
-  private grow(size: number): void {
-    const { numbers, places, starts } = this;
-    [this.numbers, this.places, this.starts] = [new Float64Array(size), new Int32Array(size), new Int32Array(size + 1)];
-    this.numbers.set(numbers);
-    this.places.set(places);
-    this.starts.set(starts);
+    if (this.count + more <= this.places.length) return;
+    const size = 2 * (this.count + more);
+    this.numbers = grown(this.numbers, size);
+    this.places = grown(this.places, size);
+    this.starts = grown(this.starts, size + 1);
   }
 
   add(place: number, number: number): void {

@@ -4,6 +4,7 @@ import { ByteWriter } from "../files/byte-writer.js";
 import type { JsonCells } from "../json/attribute-text.js";
 import { stringAt } from "../json/scan.js";
 import { writeNumber } from "../json/write-number.js";
+import { shortText } from "../text/values.js";
 import { NULL, NUMBER, TRUE, type Values } from "./list.js";
 
 const spelling = new ByteWriter();
@@ -68,13 +69,16 @@ export class ValueRows implements Attributes, JsonCells {
     if (place < NUMBER) return place === NULL ? null : place === TRUE;
     if (Number.isNaN(numbers[cell])) return stringAt(bytes, this.startOf(cell), this.endOf(cell));
     spelling.length = 0;
-    this.writeJson(spelling, 0, cell);
-    return new NumberText(spelling.bytes.toString("latin1", 0, spelling.length));
+    this.spell(spelling, cell);
+    return new NumberText(shortText(spelling.bytes, 0, spelling.length));
   }
 
   writeJson(out: ByteWriter, feature: number, field: number): void {
+    this.spell(out, feature * this.fields.length + field);
+  }
+
+  private spell(out: ByteWriter, cell: number): void {
     const { places, numbers } = this.values;
-    const cell = feature * this.fields.length + field;
     const place = places[cell];
     if (place >= 0) out.copy(this.view, this.startOf(cell), this.endOf(cell));
     else if (place === NUMBER) writeNumber(out, numbers, cell, false);

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { GroundgridError } from "../../core/errors.js";
+import { grown } from "../../core/grown.js";
 import type { Polygon, Ring } from "../../geometry/overlay/region.js";
 import { fileError } from "../../io/files/system-errors.js";
 import { removeTemporary, temporaryFolder } from "../../io/files/temporary.js";
@@ -21,9 +22,8 @@ export class RecordWriter {
       for (const ring of polygon) size += ring.length + 1;
     }
     if (this.length + size > this.words.length) {
-      const larger = new Float64Array(Math.ceil(1.5 * (this.length + size)));
-      larger.set(this.words);
-      [this.words, this.bytes] = [larger, Buffer.from(larger.buffer)];
+      this.words = grown(this.words, Math.ceil(1.5 * (this.length + size)));
+      this.bytes = Buffer.from(this.words.buffer);
     }
     const { words, length: start } = this;
     let [head, at] = [start + 2, start + 2 + rings];

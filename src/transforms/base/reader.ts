@@ -222,7 +222,7 @@ function taskOf(reader: LayerReader, { steps, layers, writer }: Route, keepsColu
     ours: before?.added?.map(({ name }) => name),
     plainOnly: !isTable && steps[next]?.work.inspect !== undefined,
     keepsColumns: keepsColumns && next === steps.length,
-    keepsValues: !writer,
+    keepsValues: next === 0 && !writer,
   });
   const stages = steps.flatMap((step, i) => [...(step.planned?.specs ?? []), handover(i + 1, layers[i])]);
   const packed = { format: "packed", encoding: { rewind: isTable } satisfies Packing } as const;

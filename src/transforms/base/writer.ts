@@ -56,8 +56,8 @@ export class Writer {
   ) {
     this.fixed = options.fields && new FixedFields(options.fields, FORMATS[destination.format], options.cutText);
     // Any other writer would only turn the rows into text.
-    const isSpooled = FORMATS[destination.format].isTable && !this.fixed && options.splitBy === undefined;
-    this.text = isSpooled ? new ObjectRows() : new ObjectText();
+    const takesRows = FORMATS[destination.format].isTable && !this.fixed && options.splitBy === undefined;
+    this.text = takesRows ? new ObjectRows() : new ObjectText();
     this.plumbing = new Plumbing(stream, options);
     this.tracker = new LayerTracker(options.from, this.plumbing);
     this.intake = new Intake(this.plumbing, {

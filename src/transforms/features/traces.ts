@@ -1,5 +1,7 @@
 // What a rebuilt Feature still shows of its layer. Nothing here can be seen by JSON, a deep comparison or a clone.
+
 import type { Geometry } from "geojson";
+import { grown } from "../../core/grown.js";
 import type { Layer } from "../../core/layer.js";
 
 /** How many of the latest Features a stream can know again. */
@@ -55,11 +57,7 @@ export class Trail {
 
   add(position: number[]): void {
     const at = 2 * (this.count++ % REMEMBERED);
-    if (at === this.xy.length) {
-      const larger = new Float64Array(2 * at);
-      larger.set(this.xy);
-      this.xy = larger;
-    }
+    if (at === this.xy.length) this.xy = grown(this.xy, 2 * at);
     this.xy[at] = position[0];
     this.xy[at + 1] = position[1];
   }

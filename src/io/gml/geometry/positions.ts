@@ -1,5 +1,6 @@
 import type { Batch } from "../../../core/batch.js";
 import { GroundgridError } from "../../../core/errors.js";
+import { grown } from "../../../core/grown.js";
 import { readNumber } from "../../json/read-number.js";
 import { badGml, excerpt } from "../faults.js";
 import type { Tree } from "../xml/tree.js";
@@ -134,9 +135,7 @@ export class Positions {
   }
 
   private grow(): void {
-    const larger = new Float64Array(2 * this.values.length);
-    larger.set(this.values);
-    this.values = larger;
+    this.values = grown(this.values, 2 * this.values.length);
   }
 }
 
